@@ -1,0 +1,1 @@
+"""A ZX-calculus rewriting engine for magic gate teleportation (MGT)."""

@@ -1,0 +1,113 @@
+"""A Clifford unitary, held so that appending a gate and pulling back an axis are both cheap."""
+
+from __future__ import annotations
+
+from zxmgt.algebra.gf2 import ones
+from zxmgt.algebra.pauli import Pauli
+
+
+class Frame:
+    """The Clifford F applied so far, as the images F† P F of each qubit's X and Z.
+
+    Row 2q is the image of X on qubit q and row 2q + 1 that of Z. Row r stands for
+    `i**powers[r] * X**xs[r] * Z**zs[r]`. A gate costs one or two products of rows.
+
+    >>> frame = Frame(2)
+    >>> frame.append("h", (0,))
+    >>> frame.append("cx", (0, 1))
+    >>> frame.pull(Pauli.parse("IZ")).text(2)
+    '+XZ'
+    """
+
+    __slots__ = ("powers", "xs", "zs")
+
+    def __init__(self, qubits: int) -> None:
+        self.xs = [0] * 2 * qubits
+        self.zs = [0] * 2 * qubits
+        self.powers = [0] * 2 * qubits
+        self.xs[::2] = self.zs[1::2] = [1 << q for q in range(qubits)]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Frame):
+            return NotImplemented
+        return (self.xs, self.zs, self.powers) == (other.xs, other.zs, other.powers)
+
+    def _multiply(self, row: int, other: int, power: int = 0) -> None:
+        xs, zs, powers = self.xs, self.zs, self.powers
+        x = xs[other]
+        powers[row] = powers[row] + powers[other] + power + 2 * (zs[row] & x).bit_count() & 3
+        xs[row] ^= x
+        zs[row] ^= zs[other]
+
+    def _exchange(self, a: int, b: int) -> None:
+        xs, zs, powers = self.xs, self.zs, self.powers
+        xs[a], xs[b] = xs[b], xs[a]
+        zs[a], zs[b] = zs[b], zs[a]
+        powers[a], powers[b] = powers[b], powers[a]
+
+    def append(self, name: str, qubits: tuple[int, ...]) -> None:
+        """Apply a named Clifford gate after the frame."""
+        a, b = 2 * qubits[0], 2 * qubits[-1]
+        if name == "cx":
+            self._multiply(a, b)
+            self._multiply(b + 1, a + 1)
+        elif name == "h":
+            self._exchange(a, a + 1)
+        elif name in ("s", "sdg"):
+            self._multiply(a, a + 1, 3 if name == "s" else 1)
+        elif name in ("x", "y", "z"):
+            self.powers[a] ^= 2 * (name != "x")
+            self.powers[a + 1] ^= 2 * (name != "z")
+        elif name == "cz":
+            self._multiply(a, b + 1)
+            self._multiply(b, a + 1)
+        elif name in ("sx", "sxdg"):
+            self._multiply(a + 1, a, 3 if name == "sx" else 1)
+        elif name == "cy":
+            self.append("sdg", qubits[1:])
+            self.append("cx", qubits)
+            self.append("s", qubits[1:])
+        elif name == "swap":
+            self._exchange(a, b)
+            self._exchange(a + 1, b + 1)
+        else:
+            raise ValueError(f"{name} is not a Clifford gate")
+
+    def turn(self, axis: Pauli, quarter_turns: int) -> None:
+        """Apply the rotation about `axis` by `quarter_turns` times pi/2 after the frame."""
+        image = self.pull(axis)
+        for row in [2 * q for q in ones(axis.z)] + [2 * q + 1 for q in ones(axis.x)]:
+            self.set_row(row, self.row(row).turned(image, -quarter_turns))
+
+    def row(self, row: int) -> Pauli:
+        x, z = self.xs[row], self.zs[row]
+        return Pauli(x, z, self.powers[row] - (x & z).bit_count() >> 1 & 1)
+
+    def set_row(self, row: int, image: Pauli) -> None:
+        self.xs[row], self.zs[row] = image.x, image.z
+        self.powers[row] = 2 * image.sign + (image.x & image.z).bit_count() & 3
+
+    def pull(self, pauli: Pauli) -> Pauli:
+        """F† P F: the operator before the frame that acts as `pauli` does after it."""
+        if not pauli.x and not pauli.sign and pauli.z.bit_count() == 1:
+            return self.row(2 * pauli.z.bit_length() - 1)
+        x = z = 0
+        power = 2 * pauli.sign + (pauli.x & pauli.z).bit_count()
+        for row in [2 * q for q in ones(pauli.x)] + [2 * q + 1 for q in ones(pauli.z)]:
+            power += self.powers[row] + 2 * (z & self.xs[row]).bit_count()
+            x ^= self.xs[row]
+            z ^= self.zs[row]
+        return Pauli(x, z, power - (x & z).bit_count() >> 1 & 1)
+
+    def rows_clashing(self, pauli: Pauli) -> list[int]:
+        """The rows that anticommute with `pauli`."""
+        a, b, _ = pauli
+        rows = enumerate(zip(self.xs, self.zs, strict=True))
+        return [row for row, (x, z) in rows if (x & b ^ z & a).bit_count() & 1]
+
+    def push(self, pauli: Pauli) -> Pauli:
+        """F P F†, the inverse of `pull`. It visits every row."""
+        rows = self.rows_clashing(pauli)
+        x = sum(1 << (row >> 1) for row in rows if row & 1)
+        z = sum(1 << (row >> 1) for row in rows if not row & 1)
+        return Pauli(x, z, self.pull(Pauli(x, z)).sign ^ pauli.sign)

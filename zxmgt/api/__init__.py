@@ -1,0 +1,1 @@
+"""The public functions: they read text and files, then call the engine."""

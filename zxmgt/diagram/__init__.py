@@ -1,0 +1,36 @@
+"""Gadget-level ZX diagrams: Clifford pieces and Pauli gadgets on wires."""
+
+from zxmgt.diagram.diagram import Diagram, Register
+from zxmgt.diagram.elements import (
+    Barrier,
+    Branch,
+    Coin,
+    Controlled,
+    Correction,
+    Element,
+    Gate,
+    Measure,
+    Release,
+    Reset,
+    Resource,
+    Rotation,
+)
+from zxmgt.diagram.state import State
+
+__all__ = [
+    "Barrier",
+    "Branch",
+    "Coin",
+    "Controlled",
+    "Correction",
+    "Diagram",
+    "Element",
+    "Gate",
+    "Measure",
+    "Register",
+    "Release",
+    "Reset",
+    "Resource",
+    "Rotation",
+    "State",
+]

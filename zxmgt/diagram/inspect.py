@@ -1,0 +1,95 @@
+"""Questions about elements: what they touch, read, write and commute with."""
+
+from collections.abc import Iterable, Iterator
+
+from zxmgt.algebra import Parity, Pauli
+from zxmgt.diagram.elements import (
+    Barrier,
+    Branch,
+    Coin,
+    Controlled,
+    Correction,
+    Element,
+    Gate,
+    Measure,
+    Release,
+    Reset,
+    Resource,
+    Rotation,
+)
+from zxmgt.diagram.gates import quarter_turns
+
+
+def walk(elements: Iterable[Element]) -> Iterator[Element]:
+    """Every element, followed by those inside it if it is a branch or a resource."""
+    for element in elements:
+        yield element
+        if type(element) is Branch:
+            yield from walk(element.body + element.otherwise)
+        elif type(element) is Resource:
+            yield from walk(element.body)
+
+
+def support(element: Element) -> int:
+    """The mask of the wires that an element touches."""
+    match element:
+        case Gate() | Barrier() | Resource():
+            return sum(1 << q for q in element.qubits)
+        case Rotation() | Correction() | Measure():
+            return element.axis.support
+        case Controlled():
+            return element.control.support | element.target.support
+        case Release() | Reset():
+            return 1 << element.qubit
+        case Branch():
+            mask = 0
+            for inner in element.body + element.otherwise:
+                mask |= support(inner)
+            return mask
+        case Coin():
+            return 0
+
+
+def blockers(element: Element) -> list[Pauli]:
+    """Paulis such that a gadget which commutes with them all may cross the element unchanged."""
+    match element:
+        case Rotation() | Correction() | Measure():
+            return [element.axis]
+        case Gate() | Controlled():
+            return [axis for axis, _ in quarter_turns(element) or ()]
+        case Barrier() | Resource():
+            return [Pauli.on(q, letter) for q in element.qubits for letter in "XZ"]
+        case Release() | Reset():
+            return [Pauli.on(element.qubit, letter) for letter in "XZ"]
+        case Branch():
+            return [axis for inner in element.body + element.otherwise for axis in blockers(inner)]
+        case Coin():
+            return []
+
+
+def parities(element: Element) -> tuple[Parity, ...]:
+    """The parities that the element itself depends on, without those of elements inside it."""
+    match element:
+        case Rotation():
+            return (element.hub,)
+        case Correction():
+            return (element.parity,)
+        case Release():
+            return (element.value,)
+        case Branch():
+            return element.tests
+    return ()
+
+
+def bits_read(elements: Iterable[Element]) -> set[int]:
+    return {bit for inner in walk(elements) for parity in parities(inner) for bit in parity.bits}
+
+
+def bits_written(elements: Iterable[Element]) -> set[int]:
+    return {inner.bit for inner in walk(elements) if isinstance(inner, Measure | Coin)}
+
+
+def symbols(elements: Iterable[Element]) -> list[str]:
+    """The names of the symbolic angles, sorted."""
+    angles = {inner.angle for inner in walk(elements) if isinstance(inner, Rotation | Correction)}
+    return sorted({name for angle in angles for name in angle.symbols})

@@ -1,0 +1,1 @@
+"""Building, compiling, explaining and verifying teleportation protocols."""

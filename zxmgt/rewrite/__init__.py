@@ -1,0 +1,1 @@
+"""Rules, proofs and the strategies that apply rules."""

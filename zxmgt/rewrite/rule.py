@@ -1,0 +1,64 @@
+"""Rules, at either level of a diagram, and the steps that record their use."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from zxmgt.errors import RuleError
+
+D = TypeVar("D")
+
+
+class Rule(ABC, Generic[D]):
+    """A named rewrite with a precondition. It never changes its argument.
+
+    The place of a match is a tuple of integers: positions in `Diagram.elements`, or the vertices
+    of a spider graph.
+
+    Attributes:
+        summary: One sentence on what the rule does, shown beside it in a proof.
+    """
+
+    def __init__(self, name: str, summary: str) -> None:
+        self.name = name
+        self.summary = summary
+
+    @abstractmethod
+    def objection(self, diagram: D, *at: int, **options: Any) -> str | None:
+        """Why the rule does not apply here, or None where it does."""
+
+    @abstractmethod
+    def rewritten(self, diagram: D, *at: int, **options: Any) -> D:
+        """The result, for a match that is known to meet the precondition."""
+
+    @abstractmethod
+    def same_map(self, before: D, after: D) -> bool:
+        """Whether two small diagrams of this rule's level have the same tensors."""
+
+    def identical(self, left: D, right: D) -> bool:
+        """Whether two diagrams of this rule's level are the same, piece by piece."""
+        return left == right
+
+    def apply(self, diagram: D, *at: int, **options: Any) -> D:
+        """Check the precondition and rewrite.
+
+        Raises:
+            RuleError: With the condition that fails.
+        """
+        reason = self.objection(diagram, *at, **options)
+        if reason is not None:
+            raise RuleError(f"{self.name} does not apply at {', '.join(map(str, at))}: {reason}")
+        return self.rewritten(diagram, *at, **options)
+
+    def __repr__(self) -> str:
+        return f"<Rule {self.name}>"
+
+
+class Step(NamedTuple):
+    """One use of a rule: the place that it matched in the diagram before it, and its options."""
+
+    rule: Rule[Any]
+    at: tuple[int, ...]
+    options: Mapping[str, Any]

@@ -1,0 +1,1 @@
+"""Clifford circuits from diagrams: extraction, search and routing."""

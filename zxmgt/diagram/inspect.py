@@ -93,3 +93,21 @@ def symbols(elements: Iterable[Element]) -> list[str]:
     """The names of the symbolic angles, sorted."""
     angles = {inner.angle for inner in walk(elements) if isinstance(inner, Rotation | Correction)}
     return sorted({name for angle in angles for name in angle.symbols})
+
+
+def dearest(elements: Iterable[Element]) -> int:
+    """1 where the elements are all Paulis, 2 where they are all Clifford, and 3 otherwise."""
+    level = 1
+    for inner in walk(elements):
+        if isinstance(inner, Rotation | Correction):
+            level = max(level, min(inner.angle.level or 3, 3))
+        elif isinstance(inner, Gate):
+            level = max(level, 1 if inner.name in ("x", "y", "z") else 2)
+        elif not isinstance(inner, Branch | Barrier):
+            level = max(level, 2)
+    return level
+
+
+def is_pauli(element: Element) -> bool:
+    """Whether the element applies a Pauli, whatever the outcomes."""
+    return dearest([element]) == 1

@@ -1,0 +1,194 @@
+"""The strategy that fuses every pair of gadgets that can meet, in one sweep."""
+
+from collections.abc import Mapping
+
+from zxmgt.algebra import Frame, Pauli
+from zxmgt.diagram import Barrier, Branch, Diagram, Element, Gate, Rotation
+from zxmgt.diagram.gates import advance, is_clifford
+from zxmgt.diagram.inspect import blockers
+from zxmgt.rewrite.blockers import Blockers
+from zxmgt.rewrite.known import Known
+from zxmgt.rewrite.merging import drop, extract, fuse
+from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
+
+Blocks = Mapping[int, tuple[Rotation, ...]]
+"""Runs of gadgets to keep whole, each under the `id` of its first gadget."""
+
+
+class _Sweep:
+    """Finds the matches for `fuse`.
+
+    Axes are pulled back through the Cliffords to the input, where equal ones are found by hash.
+    The sum takes the later gadget's place, so that the frame can absorb it if it is Clifford.
+    """
+
+    def __init__(self, work: Rewriter, blocks: Blocks) -> None:
+        self.work = work
+        self.frame = Frame(work.wires)
+        self.blocks = blocks
+        self.index = Blockers()
+        self.latest: dict[tuple[int, int], tuple[int, int, int]] = {}
+        """The slot, position and sign of the last gadget on each axis."""
+        self._protected = 0
+
+    def run(self) -> None:
+        append, blocks = self.frame.append, self.blocks
+        for element in self.work.sweep():
+            if type(element) is Gate:
+                append(element.name, element.qubits)
+            elif type(element) is not Rotation or element.hub.mask:
+                self.other(element)
+            elif blocks and self._in_block(element):
+                self.block(element.axis)
+            elif element.angle.quarter_turns is None:
+                self.rotation(self.frame.pull(element.axis))
+            else:
+                self.absorb()
+
+    def _in_block(self, gadget: Rotation) -> bool:
+        block = self.blocks.get(id(gadget))
+        if block is not None and self.keeps(block):
+            self._protected = len(block)
+        self._protected -= 1
+        return self._protected >= 0
+
+    def keeps(self, block: tuple[Rotation, ...]) -> bool:
+        return True
+
+    def block(self, axis: Pauli) -> None:
+        self.index.add(self.frame.pull(axis))
+
+    def other(self, element: Element) -> None:
+        if is_clifford(element):
+            advance(self.frame, element)
+            return
+        if isinstance(element, Branch) and _has_rotations(element):
+            self.work.apply(fuse_branch, len(self.work.elements) - 1)
+            element = self.work.elements[-1]
+        for axis in blockers(element):
+            self.block(axis)
+
+    def absorb(self) -> None:
+        """Turn the last element, a Clifford rotation, into gates, and take them into the frame."""
+        elements = self.work.elements
+        here = len(elements) - 1
+        self.work.apply(extract, here)
+        for gate in elements[here:]:
+            advance(self.frame, gate)
+
+    def rotation(self, axis: Pauli) -> None:
+        elements, key = self.work.elements, axis[:2]
+        here = len(elements) - 1
+        found = self.latest.get(key)
+        if found is None or self.index.latest_clash(axis, found[0]) is not None:
+            self.latest[key] = self.index.add(axis), here, axis.sign
+            return
+        slot, position, sign = found
+        self.work.apply(fuse, position, here, sign=sign ^ axis.sign)
+        self.index.remove(slot)
+        if len(elements) > here and not is_clifford(elements[here]):
+            self.latest[key] = self.index.add(axis), here, axis.sign
+        else:
+            del self.latest[key]
+            if len(elements) > here:
+                self.absorb()
+        self.vacated(slot)
+
+    def vacated(self, slot: int) -> None:
+        """Called when the gadget in a slot has left it."""
+
+
+class _SweepOnInput(_Sweep):
+    """Also drops gadgets that the input makes trivial, and fuses up to its stabilizers.
+
+    A stabilizer is given up at the first gadget that anticommutes with it, and taken back when
+    fusion has removed every such gadget: a Toffoli on a basis state costs none.
+    """
+
+    def __init__(self, work: Rewriter, blocks: Blocks) -> None:
+        super().__init__(work, blocks)
+        state = work.start.input
+        assert state is not None
+        self.known = Known(work.wires, state)
+        self.frame = self.known.frame
+        self.spent: dict[int, list[tuple[int, int]]] = {}
+        """For a slot, the stabilizers that it holds up: their qubits, and the slots that first did."""
+        self.unfinished = False
+        for rotation in state.rotations:
+            self.other(rotation)
+
+    def _reduced(self, axis: Pauli) -> Pauli:
+        if axis.x & self.known.fixed:
+            axis, qubit = self.known.spend(axis)
+            self.spent[len(self.index)] = [(qubit, len(self.index))]
+        return self.known.reduced(axis)
+
+    def keeps(self, block: tuple[Rotation, ...]) -> bool:
+        return not any(self.known.is_stabilizer(self.frame.pull(each.axis)) for each in block)
+
+    def block(self, axis: Pauli) -> None:
+        self.index.add(self._reduced(self.frame.pull(axis)))
+
+    def other(self, element: Element) -> None:
+        # A barrier spends no stabilizer, so its blockers would not survive a change of coordinates.
+        if isinstance(element, Barrier):
+            self.latest.clear()
+        else:
+            super().other(element)
+
+    def rotation(self, axis: Pauli) -> None:
+        if self.known.is_stabilizer(axis):
+            self.work.apply(drop, len(self.work.elements) - 1)
+        else:
+            super().rotation(self._reduced(axis))
+
+    def vacated(self, slot: int) -> None:
+        for qubit, since in self.spent.pop(slot, ()):
+            heir = self.index.latest_clash(Pauli(0, 1 << qubit), since - 1)
+            if heir is None:
+                self.known.fixed |= 1 << qubit
+            else:
+                self.spent.setdefault(heir, []).append((qubit, since))
+            self.unfinished = True
+
+
+def _has_rotations(branch: Branch) -> bool:
+    return any(isinstance(inner, Rotation | Branch) for inner in branch.body + branch.otherwise)
+
+
+def _count_rotations(work: Rewriter) -> int:
+    return sum(type(element) is Rotation for element in work.elements)
+
+
+def fuse_all(work: Rewriter, blocks: Blocks | None = None) -> None:
+    """Fuse gadgets through the Cliffords, which stay where they are, but never across a barrier."""
+    blocks = blocks or {}
+    state = work.start.input
+    if state is None or not state.stabilizers or Barrier in map(type, work.elements):
+        _Sweep(work, blocks).run()
+    # A gadget that left may have hidden a stabilizer from those that followed it.
+    before = len(work.elements) + 1
+    while state is not None and state.stabilizers and 0 < (left := _count_rotations(work)) < before:
+        sweep = _SweepOnInput(work, blocks)
+        sweep.run()
+        before = left if sweep.unfinished else 0
+
+
+def _fuse_branch(work: Rewriter, position: int) -> None:
+    branch = work.elements[position]
+    assert isinstance(branch, Branch)
+    arms = []
+    for arm in (branch.body, branch.otherwise):
+        inner = Rewriter(Diagram(work.wires, arm), record=False)
+        if len(arm) > 1 or (arm and not isinstance(arm[0], Gate)):
+            fuse_all(inner)
+        arms.append(inner.diagram().elements)
+    work.elements[position] = Branch(branch.tests, *arms)
+
+
+fuse_branch = GadgetRule(
+    "fuse_branch",
+    "The gadgets inside a conditional block fuse among themselves.",
+    lambda diagram, i: None if isinstance(diagram.elements[i], Branch) else "this is not a branch",
+    _fuse_branch,
+)

@@ -1,0 +1,138 @@
+"""Rules that move one gadget along the wires.
+
+Each takes two positions: where the gadget stands, and the furthest element that it crosses.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from zxmgt.algebra import Pauli
+from zxmgt.diagram import Barrier, Branch, Correction, Diagram, Element, Measure, Rotation
+from zxmgt.diagram.gates import conjugate, is_clifford
+from zxmgt.diagram.inspect import bits_read, bits_written, blockers, support
+from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
+
+Gadget = Rotation | Correction | Measure
+
+
+def between(source: int, target: int) -> range:
+    """The positions that a gadget crosses, in the order in which it meets them."""
+    return range(source + 1, target + 1) if source < target else range(source - 1, target - 1, -1)
+
+
+def carried(axis: Pauli, elements: Sequence[Element], path: range) -> Pauli:
+    """An axis pushed through the Cliffords on its path. It must commute with the rest."""
+    for position in path:
+        if is_clifford(elements[position]):
+            axis = conjugate(axis, elements[position], backwards=path.step < 0)
+    return axis
+
+
+def obstacle(gadget: Gadget, elements: Sequence[Element], path: range) -> str | None:
+    """Why the gadget cannot travel the path, or None where it can."""
+    axis, reads, writes = gadget.axis, bits_read([gadget]), bits_written([gadget])
+    for position in path:
+        element = elements[position]
+        if is_clifford(element):
+            axis = conjugate(axis, element, backwards=path.step < 0)
+        elif any(axis.anticommutes(other) for other in blockers(element)):
+            return f"the axis {axis} does not commute with element {position}"
+        elif (reads | writes) & bits_written([element]) or writes & bits_read([element]):
+            return f"element {position} and the gadget share an outcome that one of them writes"
+    return None
+
+
+def _move(work: Rewriter, source: int, target: int) -> None:
+    elements = work.elements
+    gadget = elements[source]
+    assert isinstance(gadget, Gadget)
+    moved = replace(gadget, axis=carried(gadget.axis, elements, between(source, target)))
+    work.splice(source, source + 1, ())
+    work.splice(target, target, (moved,))
+
+
+def _moving_rule(
+    name: str, summary: str, crosses: Callable[[Element], bool], kind: str
+) -> GadgetRule:
+    def precondition(diagram: Diagram, source: int, target: int) -> str | None:
+        gadget, path = diagram.elements[source], between(source, target)
+        if not isinstance(gadget, Gadget):
+            return f"element {source} is not a gadget"
+        for position in path:
+            if not crosses(diagram.elements[position]):
+                return f"element {position} is not {kind}"
+        return obstacle(gadget, diagram.elements, path)
+
+    return GadgetRule(name, summary, precondition, _move)
+
+
+push_clifford = _moving_rule(
+    "push_clifford",
+    "Cliffords pass through a gadget, and conjugate its axis.",
+    is_clifford,
+    "a Clifford",
+)
+commute = _moving_rule(
+    "commute",
+    "Gadgets whose axes commute change places.",
+    lambda element: isinstance(element, Rotation | Correction),
+    "a rotation or a correction",
+)
+cross_measurement = _moving_rule(
+    "cross_measurement",
+    "A gadget crosses measurements that commute with its axis (Lemma 1).",
+    lambda element: isinstance(element, Measure),
+    "a measurement",
+)
+move = _moving_rule(
+    "move",
+    "A gadget travels through Cliffords, and across whatever it commutes with.",
+    lambda element: True,
+    "an element",
+)
+
+
+def _deferrable(diagram: Diagram, *positions: int) -> str | None:
+    if list(positions) != sorted(set(positions)):
+        return "the positions must rise"
+    final = set(final_measurements(diagram.elements))
+    for position in positions:
+        if position not in final:
+            return f"element {position} is not a final measurement"
+    if any(position > positions[0] for position in final - set(positions) if positions):
+        return "the later final measurements must move too"
+    return None
+
+
+def _defer(work: Rewriter, *positions: int) -> None:
+    measurements = [work.elements[position] for position in positions]
+    for position in positions:
+        work.remove(position)
+    work.elements += measurements
+
+
+defer_measurements = GadgetRule(
+    "defer_measurements",
+    "Measurements on which nothing later depends move to the end.",
+    _deferrable,
+    _defer,
+)
+
+
+def final_measurements(elements: Sequence[Element]) -> list[int]:
+    """The positions of the measurements whose qubit and bit nothing but another such one uses."""
+    first = next((i for i, e in enumerate(elements) if type(e) is Measure), len(elements))
+    final, touched = [], 0
+    used: set[int] = set()
+    for position in range(len(elements) - 1, first - 1, -1):
+        element = elements[position]
+        if type(element) is Measure:
+            if not element.axis.support & touched and element.bit not in used:
+                final.append(position)
+                continue
+            used.add(element.bit)
+        elif isinstance(element, Branch | Correction | Rotation):
+            used |= bits_read([element]) | bits_written([element])
+        if type(element) is not Barrier:
+            touched |= support(element)
+    return final[::-1]

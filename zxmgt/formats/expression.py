@@ -1,0 +1,146 @@
+"""The one parser of expressions: typed angles, and QASM's angles, indices and conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from zxmgt.algebra import Angle
+from zxmgt.formats.limits import MAX_NUMBER_BITS
+from zxmgt.formats.scanner import Scanner
+
+Value = int | Angle
+"""A whole number, as QASM 3 types it, or any real number."""
+
+_LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"]
+_PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs.split()}
+_TIGHTEST = len(_LEVELS)
+_CASTS = frozenset({"int", "uint", "float", "angle", "bit", "bool"})
+_MAX_DIGITS = MAX_NUMBER_BITS + 100
+
+
+class Node(NamedTuple):
+    """A parsed expression.
+
+    Attributes:
+        kind: number, name, index (`word[parts[0]]`), call (`word(parts)`), unary (`word parts[0]`),
+            or chain: `parts` joined, from left to right, by `signs` of equal precedence.
+        at: The offset in the text.
+    """
+
+    kind: str
+    at: int
+    word: str = ""
+    parts: tuple[Node, ...] = ()
+    signs: tuple[str, ...] = ()
+    value: Value = 0
+
+    def walk(self) -> Iterator[Node]:
+        """This node and every node inside it."""
+        yield self
+        for part in self.parts:
+            yield from part.walk()
+
+
+class ExpressionParser:
+    """Reads one expression from a scanner.
+
+    >>> from zxmgt.formats.scanner import Source
+    >>> ExpressionParser(Scanner(Source("1 - 2*a + 3"))).parse().signs
+    ('-', '+')
+
+    Args:
+        xor: Whether `^` is exclusive or, as in conditions. Otherwise it is a power.
+        juxtapose: Whether `3pi` is a product.
+    """
+
+    __slots__ = ("_juxtapose", "_powers", "_scanner")
+
+    def __init__(self, scanner: Scanner, *, xor: bool = False, juxtapose: bool = False) -> None:
+        self._scanner = scanner
+        self._powers = ("**",) if xor else ("**", "^")
+        self._juxtapose = juxtapose
+
+    def parse(self, loosest: int = 0) -> Node:
+        """The longest expression whose signs bind at least as tightly as level `loosest`."""
+        scanner = self._scanner
+        node = self._operand()
+        while (level := _PRECEDENCE.get(scanner.token, -1)) >= loosest:
+            parts, signs = [node], []
+            while _PRECEDENCE.get(scanner.token) == level:
+                signs.append(scanner.take())
+                if level + 1 == _TIGHTEST:
+                    parts.append(self._operand())
+                else:
+                    parts.append(self._inner(level + 1))
+            node = Node("chain", node.at, "", tuple(parts), tuple(signs))
+        return node
+
+    def listed(self, closing: str) -> tuple[Node, ...]:
+        """Expressions between commas, up to and including the `closing` bracket."""
+        parts = []
+        while not self._scanner.accept(closing):
+            parts.append(self._inner())
+            if self._scanner.token != closing and not self._scanner.accept(","):
+                raise self._scanner.unexpected(f"',' or '{closing}'")
+        return tuple(parts)
+
+    def _inner(self, loosest: int = 0) -> Node:
+        with self._scanner.nested():
+            return self.parse(loosest)
+
+    def _operand(self) -> Node:
+        scanner = self._scanner
+        at = scanner.at
+        if scanner.token in ("-", "+", "!", "~"):
+            with scanner.nested():
+                return Node("unary", at, scanner.take(), (self._operand(),))
+        base = self._atom()
+        if scanner.token in self._powers:
+            sign = "**" if scanner.take() == "**" else "power^"
+            with scanner.nested():
+                return Node("chain", at, "", (base, self._operand()), (sign,))
+        if self._juxtapose and base.kind == "number" and scanner.kind == "name":
+            return Node("chain", at, "", (base, self._operand()), ("*",))
+        return base
+
+    def _atom(self) -> Node:
+        scanner = self._scanner
+        at = scanner.at
+        if scanner.kind == "number":
+            node = Node("number", at, value=self._number())
+            scanner.take()
+            return node
+        if scanner.kind == "string" and not scanner.token[1:-1].strip("01_"):
+            return Node("number", at, value=int("0" + scanner.take()[1:-1].replace("_", ""), 2))
+        if scanner.accept("("):
+            node = self._inner()
+            scanner.expect(")")
+            return node
+        word = scanner.name("a number, a name or '('")
+        if scanner.accept("["):
+            index = self._inner()
+            scanner.expect("]")
+            if word not in _CASTS or not scanner.accept("("):
+                return Node("index", at, word, (index,))
+            return Node("call", at, word, (*self.listed(")"), index))
+        if scanner.accept("("):
+            return Node("call", at, word, self.listed(")"))
+        return Node("name", at, word)
+
+    def _number(self) -> Value:
+        spelling = self._scanner.token.replace("_", "").lower()
+        if len(spelling) <= _MAX_DIGITS:
+            if spelling.isdigit():
+                return int(spelling)
+            if spelling[:2] in ("0x", "0b", "0o"):
+                return int(f"{spelling[:2]}0{spelling[2:]}", 0)
+            digits, _, exponent = spelling.partition("e")
+            whole, _, part = digits.partition(".")
+            shift = int(exponent or 0) - len(part)
+            if abs(shift) <= _MAX_DIGITS:
+                size = int(whole + part)
+                number = Fraction(size * 10**shift) if shift >= 0 else Fraction(size, 10**-shift)
+                return Angle([((), number)])
+        raise self._scanner.error(f"this number is longer than the limit of {MAX_NUMBER_BITS} bits")

@@ -1,0 +1,20 @@
+"""How much zxmgt reads. Past any of these, input is refused before the work is done."""
+
+MAX_FILE_BYTES = 256 << 20
+MAX_QUBITS = 100_000
+MAX_BITS = 20_000_000
+MAX_GATES = 20_000_000
+"""Clifford gates, rotations and other operations, after definitions and loops are expanded."""
+
+MAX_NESTING = 64
+"""The depth of brackets, of blocks, of definitions that call definitions, and of includes."""
+
+MAX_NUMBER_BITS = 4096
+"""The length of a numerator or a denominator."""
+
+MAX_ANGLE_SIZE = 4096
+"""The terms of a symbolic angle and the factors in them, counted together."""
+
+MAX_CONTROLS = 1000
+MAX_CONDITION_CASES = 1024
+"""The exclusive cases that one condition may split into."""

@@ -142,14 +142,27 @@ def unitary(elements: Sequence[Element], qubits: int, values: Values = None) -> 
     return matrix
 
 
+def generic_values(elements: Sequence[Element]) -> dict[str, float]:
+    """A value for each symbol, with no simple relation to pi or to the others."""
+    return {name: math.sqrt(2 + math.e * k) for k, name in enumerate(symbols(elements))}
+
+
+def commutation(elements: Sequence[Element], axis: Pauli, qubits: int) -> bool | None:
+    """True where a unitary anticommutes with `axis`, False where it commutes, and else None."""
+    matrix = unitary(elements, qubits, generic_values(elements))
+    left, right = apply_pauli(axis, matrix), apply_pauli(axis, matrix.conj().T).conj().T
+    if np.allclose(left, right, rtol=0, atol=1e-10):
+        return False
+    return True if np.allclose(left, -right, rtol=0, atol=1e-10) else None
+
+
 def same_map(before: Diagram, after: Diagram, *, tolerance: float = 1e-9) -> bool:
     """Whether two small diagrams are the same channel, with the same values on their shared bits.
 
     Bits that both read and neither writes take every value, and symbols take generic ones.
     """
     everything = before.elements + after.elements
-    names = symbols(everything + (before.input.rotations if before.input else ()))
-    values = {name: math.sqrt(2 + math.e * k) for k, name in enumerate(names)}
+    values = generic_values(everything + (before.input.rotations if before.input else ()))
     shared = sorted(bits_written(before.elements) & bits_written(after.elements))
     free = sorted(bits_read(everything) - bits_written(everything))
     for choice in itertools.product((0, 1), repeat=len(free)):

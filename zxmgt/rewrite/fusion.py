@@ -112,7 +112,7 @@ class _SweepOnInput(_Sweep):
         self.known = Known(work.wires, state)
         self.frame = self.known.frame
         self.spent: dict[int, list[tuple[int, int]]] = {}
-        """For a slot, the stabilizers that it holds up: their qubits, and the slots that first did."""
+        """For a slot, each stabilizer that it holds up: its qubit, and the first slot that did."""
         self.unfinished = False
         for rotation in state.rotations:
             self.other(rotation)

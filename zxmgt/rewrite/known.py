@@ -21,6 +21,8 @@ from zxmgt.diagram import (
 from zxmgt.diagram.gates import advance, is_clifford
 from zxmgt.diagram.inspect import blockers, is_pauli
 
+_FROM_Z = {"X": ("h",), "Y": ("h", "s"), "Z": ()}
+
 
 class Known:
     """A frame, chosen so that each known stabilizer pulls back to Z on a qubit of its own.
@@ -33,10 +35,15 @@ class Known:
     def __init__(self, wires: int, state: State | None) -> None:
         self.frame = Frame(wires)
         self.fixed = 0
-        if state is None:
-            return
-        for stabilizer in state.stabilizers:
-            self.learn(self.frame.pull(stabilizer))
+        for stabilizer in sorted(state.stabilizers if state else (), key=lambda p: p.weight):
+            if stabilizer.weight > 1:
+                self.learn(self.frame.pull(stabilizer))
+                continue
+            # One-qubit stabilizers are common, and their gates avoid a pass over every row.
+            (qubit,) = stabilizer.qubits
+            for name in ("x",) * stabilizer.sign + _FROM_Z[stabilizer.letter(qubit)]:
+                self.frame.append(name, (qubit,))
+            self.fixed |= 1 << qubit
 
     def reduced(self, axis: Pauli) -> Pauli:
         """A pulled-back axis without the Z that it has on fixed qubits, where it has no X."""

@@ -45,7 +45,7 @@ class Effort:
 
     @property
     def deadline(self) -> float:
-        """The `time.time()` at which to stop. Pass it to tasks, which may run in other processes."""
+        """The `time.time()` at which to stop, for tasks that may run in other processes."""
         return float("inf") if self.time_limit is None else self.started + self.time_limit
 
     @property

@@ -1,0 +1,71 @@
+"""Choosing the stabilizers that stand in for a layer's corrections (Theorem 4, Corollary 3)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from zxmgt.algebra import Pauli
+from zxmgt.diagram import Rotation
+from zxmgt.rewrite.known import Known
+from zxmgt.rewrite.unitary_stabilizers import Clifford, KnownCliffords
+
+_OUTSIDE = 1 << 30
+
+
+class Flipper(NamedTuple):
+    """A stabilizer that anticommutes with `generator`, and commutes with the layer's others."""
+
+    generator: Pauli
+    operator: tuple[Rotation, ...]
+
+
+def dearness(gadget: Rotation) -> int:
+    """How far up the Clifford hierarchy the gadget's correction lies."""
+    return gadget.angle.level or _OUTSIDE
+
+
+def needs_magic(gadget: Rotation) -> bool:
+    """Whether the gadget's usual correction is not Clifford."""
+    return gadget.angle.eighth_turns is None
+
+
+def choose_flippers(known: Known, layer: Sequence[Rotation]) -> list[Flipper]:
+    """As many Pauli flippers as the rank allows, for the dearest gadgets first; then Clifford ones.
+
+    The stabilizers are carried past the layer.
+    """
+    frame = known.frame
+    order = sorted(layer, key=dearness, reverse=True)
+    cliffords: list[Clifford] = []
+    if isinstance(known, KnownCliffords) and needs_magic(order[0]):
+        axes = [frame.pull(gadget.axis) for gadget in layer]
+        usable = [c for c in known.cliffords if all(c.image(a)[:2] == a[:2] for a in axes)]
+        if any(c.image(axis) != axis for c in usable for axis in axes):
+            cliffords = [clifford.mapped(frame.push) for clifford in usable]
+    chosen: list[tuple[Pauli, Clifford]] = []
+    for gadget in order:
+        axis = frame.pull(gadget.axis)
+        if axis.x & known.fixed and gadget.angle.quarter_turns not in (0, 2):
+            # `Known.spend` gives up this same stabilizer, the first that clashes.
+            clashing = axis.x & known.fixed
+            stabilizer = Clifford(frame.push(Pauli(0, clashing & -clashing)).unsigned)
+            chosen = [(p, _commuting(c, gadget.axis, stabilizer)) for p, c in chosen]
+            chosen.append((gadget.axis.unsigned, stabilizer))
+        known.step(gadget)
+    for generator, stabilizer in chosen:
+        cliffords = [_commuting(clifford, generator, stabilizer) for clifford in cliffords]
+    for gadget in filter(needs_magic, order if cliffords else ()):
+        axis = gadget.axis
+        for generator, stabilizer in chosen:
+            if stabilizer.image(axis) != axis:
+                axis *= generator
+        flipping = [clifford for clifford in cliffords if clifford.image(axis) != axis]
+        if flipping:
+            best = min(flipping, key=lambda clifford: len(clifford.turns))
+            cliffords = [_commuting(each, axis, best) for each in cliffords if each is not best]
+            chosen.append((axis.unsigned, best))
+    return [Flipper(generator, stabilizer.rotations()) for generator, stabilizer in chosen]
+
+
+def _commuting(stabilizer: Clifford, axis: Pauli, flipper: Clifford) -> Clifford:
+    """The stabilizer, times the axis's flipper if that is needed to make it commute."""
+    return stabilizer if stabilizer.image(axis) == axis else stabilizer.then(flipper)

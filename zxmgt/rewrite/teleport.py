@@ -1,0 +1,307 @@
+"""The rules that turn gadgets into teleportation (Theorem 1 and Corollary 1)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from zxmgt.algebra import EVEN, Angle, Parity, Pauli, Span, ones
+from zxmgt.algebra.pauli import anticommuting_pair, clashes, product
+from zxmgt.diagram import (
+    Branch,
+    Coin,
+    Correction,
+    Diagram,
+    Element,
+    Measure,
+    Release,
+    Resource,
+    Rotation,
+)
+from zxmgt.diagram.decompose import collect, gate
+from zxmgt.diagram.gates import frame_of, is_clifford
+from zxmgt.diagram.inspect import bits_read, bits_written, support, walk
+from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
+
+
+@dataclass(frozen=True)
+class Teleportation:
+    """How a run of commuting gadgets is teleported. Every Pauli is on the diagram's wires.
+
+    Attributes:
+        resource: The base state's gates, then one rotation for each gadget, in any order.
+        generators: Pairs (A, B), on the resource and on the data, whose products are measured.
+            Where B is the identity, A stabilizes the resource and the outcome is always 0.
+        decoder: The Clifford V, which takes measurement k to Z on `wires[k]`.
+        bits: Where each outcome is written.
+    """
+
+    resource: Resource
+    generators: tuple[tuple[Pauli, Pauli], ...]
+    decoder: tuple[Element, ...]
+    wires: tuple[int, ...]
+    bits: tuple[int, ...]
+
+    @property
+    def measurements(self) -> list[Pauli]:
+        return [a * b for a, b in self.generators]
+
+    @property
+    def coins(self) -> tuple[int, ...]:
+        """The bits whose outcomes are random."""
+        pairs = zip(self.bits, self.generators, strict=True)
+        return tuple(bit for bit, (_, on_data) in pairs if on_data.support)
+
+    def heralded(self) -> list[Rotation | None]:
+        """What each of the resource's rotations does to the data; None if it is not logical."""
+        width = max(self.resource.qubits, default=0) + 1
+        span = Span(a.vector(width) for a, _ in self.generators)
+        measurements = self.measurements
+        gadgets: list[Rotation | None] = []
+        for rotation in self.resource.body:
+            if isinstance(rotation, Rotation):
+                combination = span.express(rotation.axis.vector(width))
+                if combination is None:
+                    gadgets.append(None)
+                    continue
+                axis = rotation.axis * product(measurements, combination)
+                hub = Parity.of(*(self.bits[k] for k in ones(combination)))
+                gadgets.append(Rotation(axis, rotation.angle, hub))
+        return gadgets
+
+
+def _unsigned(gadget: Rotation) -> Rotation:
+    angle = -gadget.angle if gadget.axis.sign else gadget.angle
+    return Rotation(gadget.axis.unsigned, angle.reduced(), gadget.hub)
+
+
+def _layer_objection(diagram: Diagram, first: int, last: int) -> str | None:
+    run = diagram.elements[first : last + 1]
+    axes = [element.axis for element in run if isinstance(element, Rotation)]
+    if not run or len(axes) < len(run):
+        return "it takes a run of rotations"
+    if pair := anticommuting_pair(axes):
+        return f"the axes {axes[pair[0]]} and {axes[pair[1]]} do not commute"
+    return None
+
+
+def _used_bit(diagram: Diagram, bits: Sequence[int]) -> str | None:
+    used = bits_read(diagram.elements) | bits_written(diagram.elements)
+    for k, bit in enumerate(bits):
+        if bit < diagram.first_outcome or bit in used or bit in bits[:k]:
+            return f"bit {bit} is not a new outcome"
+    return None
+
+
+def _busy_wire(diagram: Diagram, position: int, wires: Sequence[int]) -> str | None:
+    busy = set(range(diagram.qubits))
+    for element in walk(diagram.elements[:position]):
+        if isinstance(element, Resource):
+            busy.update(element.qubits)
+        elif isinstance(element, Release):
+            busy.discard(element.qubit)
+    return next((f"wire {wire} is in use" for wire in wires if wire in busy), None)
+
+
+def _heraldable(
+    diagram: Diagram, first: int, last: int, *, coins: Sequence[int], hubs: Sequence[Parity]
+) -> str | None:
+    if len(hubs) != last + 1 - first:
+        return "it takes one hub for each rotation"
+    if bits_read(diagram.elements[first : last + 1]):
+        return "a rotation already depends on an outcome"
+    if any(bit not in coins for hub in hubs for bit in hub.bits):
+        return "a hub names a bit that is not one of the coins"
+    return _layer_objection(diagram, first, last) or _used_bit(diagram, coins)
+
+
+def _herald(
+    work: Rewriter, first: int, last: int, *, coins: Sequence[int], hubs: Sequence[Parity]
+) -> None:
+    heralded, corrections = [], []
+    for gadget, hub in zip(work.elements[first : last + 1], hubs, strict=True):
+        assert isinstance(gadget, Rotation)
+        angle = -gadget.angle if gadget.hub.constant else gadget.angle
+        heralded.append(Rotation(gadget.axis, angle, hub))
+        if hub and (angle * 2).quarter_turns != 0:
+            corrections.append(Correction(gadget.axis, (angle * 2).reduced(), hub))
+    work.reserve(bit=max(coins, default=-1))
+    work.splice(first, last + 1, [*map(Coin, coins), *heralded, *corrections])
+
+
+herald = GadgetRule(
+    "herald",
+    "Coin tosses flip the signs of commuting rotations, and a correction by twice each angle "
+    "undoes the flip (Corollary 1).",
+    _heraldable,
+    _herald,
+)
+
+
+def _decoding_objection(teleportation: Teleportation, qubits: int, wires: int) -> str | None:
+    """Why the protocol, without its rotations, is not the identity with fair coins (Lemma 1)."""
+    resource, measurements = teleportation.resource, teleportation.measurements
+    base = [element for element in resource.body if not isinstance(element, Rotation)]
+    mask, data = support(resource), (1 << qubits) - 1
+    if not all(map(is_clifford, (*base, *teleportation.decoder))):
+        return "the base state and the decoder must be Clifford"
+    if tuple(base) != resource.body[: len(base)] or any(support(e) & ~mask for e in resource.body):
+        return "the resource must be gates, then rotations, on its own wires"
+    if sorted(teleportation.wires) != sorted(resource.qubits):
+        return "each resource qubit must be measured once"
+    if any(a.support & ~mask or b.support & ~data for a, b in teleportation.generators):
+        return "each generator must pair the resource with the data"
+    prepared, decoded = frame_of(base, wires), frame_of(teleportation.decoder, wires)
+    if [decoded.pull(Pauli.on(wire, "Z")) for wire in teleportation.wires] != measurements:
+        return "the decoder does not take the measurements to Z"
+    for row in range(2 * qubits):
+        logical = prepared.pull(decoded.row(row))
+        if Pauli(logical.x, logical.z & ~mask, logical.sign) != prepared.row(row):
+            return f"the decoder does not return data qubit {row // 2}"
+    random = Span()
+    for a, b in teleportation.generators:
+        pulled = prepared.pull(a)
+        if random.add(pulled.x) is not None if b.support else pulled.x or pulled.sign:
+            return f"measuring {a * b} is neither a fair coin nor a stabilizer of the resource"
+    for rotation in resource.body[len(base) :]:
+        if isinstance(rotation, Rotation) and clashes(rotation.axis, measurements):
+            return f"the resource's axis {rotation.axis} does not commute with the measurements"
+    return None
+
+
+def _teleportable(
+    diagram: Diagram, first: int, last: int, *, teleportation: Teleportation
+) -> str | None:
+    coins = tuple(map(Coin, teleportation.coins))
+    if diagram.elements[first : first + len(coins)] != coins:
+        return "the run must start with a coin for each random outcome: apply herald first"
+    wires = max(diagram.wires, *(wire + 1 for wire in teleportation.wires))
+    spares = [bit for bit in teleportation.bits if Coin(bit) not in coins]
+    if reason := (
+        _layer_objection(diagram, first + len(coins), last)
+        or _busy_wire(diagram, first, teleportation.wires)
+        or _used_bit(diagram, spares)
+        or _decoding_objection(teleportation, diagram.qubits, wires)
+    ):
+        return reason
+    offered = [gadget and _unsigned(gadget) for gadget in teleportation.heralded()]
+    for gadget in diagram.elements[first + len(coins) : last + 1]:
+        assert isinstance(gadget, Rotation)
+        if _unsigned(gadget) not in offered:
+            return f"the resource heralds no rotation {gadget.axis}({gadget.angle}) on {gadget.hub}"
+        offered.remove(_unsigned(gadget))
+    return "the resource has rotations left over" if offered else None
+
+
+def _teleport(work: Rewriter, first: int, last: int, *, teleportation: Teleportation) -> None:
+    bits, wires = teleportation.bits, teleportation.wires
+    measurements = map(Measure, teleportation.measurements, bits)
+    releases = map(Release, wires, map(Parity.of, bits))
+    work.reserve(wire=max(wires), bit=max(bits))
+    work.splice(
+        first, last + 1, [teleportation.resource, *measurements, *teleportation.decoder, *releases]
+    )
+
+
+teleport = GadgetRule(
+    "teleport",
+    "The rotations unfuse onto a resource state. Joint measurements of the resource and the data "
+    "take the place of the coins, and a Clifford decodes the data (Theorem 1).",
+    _teleportable,
+    _teleport,
+)
+
+
+def _open(work: Rewriter, position: int) -> None:
+    resource = work.elements[position]
+    assert isinstance(resource, Resource)
+    body = resource.body
+    split = next((i for i, e in enumerate(body) if isinstance(e, Rotation)), len(body))
+    work.splice(position, position + 1, [replace(resource, body=body[:split]), *body[split:]])
+
+
+open_resource = GadgetRule(
+    "open_resource",
+    "The resource is a stabilizer state followed by rotations, which may move on their own.",
+    lambda diagram, i: None if isinstance(diagram.elements[i], Resource) else "no resource is here",
+    _open,
+)
+
+
+@lru_cache(maxsize=1 << 14)
+def _gadget_parts(axis: Pauli, angle: Angle, wire: int) -> tuple[tuple[Element, ...], Pauli, Angle]:
+    """The resource and V for one rotation, the measured axis, and the correction's angle."""
+    measured = Pauli.on(wire, "Z")
+    resource = Resource((wire,), (gate("h", wire), Rotation(measured, angle)))
+    return (resource, *collect(axis, wire)), measured, (angle * 2).reduced()
+
+
+def _injected(gadget: Rotation, wire: int, bit: int) -> tuple[Element, ...]:
+    start, measured, twice = _gadget_parts(gadget.axis, gadget.angle, wire)
+    outcome = Parity(bit, 1)
+    return (
+        *start,
+        Measure(measured, bit),
+        Release(wire, outcome),
+        Correction(gadget.axis, twice, outcome),
+    )
+
+
+def _injected_within(arm: Sequence[Element], wire: int, bit: int) -> tuple[list[Element], int]:
+    elements: list[Element] = []
+    for element in arm:
+        if isinstance(element, Branch):
+            body, bit = _injected_within(element.body, wire, bit)
+            otherwise, bit = _injected_within(element.otherwise, wire, bit)
+            elements.append(Branch(element.tests, tuple(body), tuple(otherwise)))
+        elif isinstance(element, Rotation) and element.hub == EVEN and not is_clifford(element):
+            elements += _injected(element, wire, bit)
+            bit += 1
+        else:
+            elements.append(element)
+    return elements, bit
+
+
+def _injectable(
+    diagram: Diagram, position: int, *, wire: int | None = None, bit: int | None = None
+) -> str | None:
+    element = diagram.elements[position]
+    wire, bit = diagram.wires if wire is None else wire, diagram.bits if bit is None else bit
+    if isinstance(element, Rotation) and element.hub:
+        tossed = position and diagram.elements[position - 1] == Coin(element.hub.offset)
+        if not tossed or element.hub != Parity.of(element.hub.offset):
+            return "a hub must be the coin just before the rotation"
+        return _busy_wire(diagram, position, [wire])
+    if not isinstance(element, Rotation | Branch):
+        return "this is neither a rotation nor a branch"
+    _, end = _injected_within([element], wire, bit)
+    return _busy_wire(diagram, position, [wire]) or _used_bit(
+        diagram, range(bit, max(end, bit + 1))
+    )
+
+
+def _inject(
+    work: Rewriter, position: int, *, wire: int | None = None, bit: int | None = None
+) -> None:
+    element = work.elements[position]
+    wire, bit = work.wires if wire is None else wire, work.bits if bit is None else bit
+    if isinstance(element, Rotation) and element.hub.mask:
+        bit = element.hub.offset
+        work.splice(position - 1, position + 1, _injected(element, wire, bit)[:-1])
+    elif isinstance(element, Rotation):
+        work.splice(position, position + 1, _injected(element, wire, bit))
+    else:
+        injected, end = _injected_within([element], wire, bit)
+        work.splice(position, position + 1, injected)
+        bit = end - 1
+    work.reserve(wire=wire, bit=bit)
+
+
+inject = GadgetRule(
+    "inject",
+    "One rotation is teleported from a one-qubit resource state: herald, teleport and extract in "
+    "one step.",
+    _injectable,
+    _inject,
+)

@@ -1,0 +1,188 @@
+"""The spider graph of a diagram against its dense matrices."""
+
+import itertools
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import pyzx
+
+from tests.support import (
+    ANGLES,
+    random_circuit,
+    random_commuting,
+    random_gates,
+    random_parity,
+    random_pauli,
+)
+from zxmgt.algebra import HALF_PI, PI, QUARTER_PI, Angle, Parity, Pauli
+from zxmgt.diagram import (
+    Barrier,
+    Branch,
+    Coin,
+    Controlled,
+    Correction,
+    Diagram,
+    Gate,
+    Measure,
+    Register,
+    Release,
+    Reset,
+    Resource,
+    Rotation,
+    State,
+)
+from zxmgt.diagram.dense import kraus_operators, subspace, unitary
+from zxmgt.diagram.phases import Phase, phase_of, variables
+from zxmgt.diagram.spiders import to_graph
+from zxmgt.diagram.tensors import matrices, proportional, same_map
+from zxmgt.errors import ZxmgtError
+
+THETA = Angle.symbol("theta")
+VALUES = {"theta": 0.83}
+EVERY_ANGLE = [*ANGLES, PI, HALF_PI, -HALF_PI, THETA, THETA * PI + QUARTER_PI, THETA * THETA]
+Z0, X0 = Pauli.parse("Z"), Pauli.parse("X")
+
+
+def random_unitary_element(rng, qubits, bits, depth=0):
+    axis, angle = random_pauli(rng, qubits), rng.choice(EVERY_ANGLE)
+    match rng.randrange(7 if depth < 2 else 6):
+        case 0:
+            return Rotation(axis, angle, random_parity(rng, bits))
+        case 1:
+            return Correction(axis, angle, random_parity(rng, bits))
+        case 2:
+            return Controlled(*random_commuting(rng, qubits, 2))
+        case 3:
+            return Barrier((0,))
+        case 4 | 5:
+            return random_gates(rng, qubits, 1)[0]
+    arms = [
+        tuple(random_unitary_element(rng, qubits, bits, depth + 1) for _ in range(size))
+        for size in (2, rng.randrange(2))
+    ]
+    return Branch(tuple(random_parity(rng, bits) for _ in range(rng.randrange(1, 3))), *arms)
+
+
+def random_diagram(rng):
+    """Two data wires and an ancilla that is used twice. Each bit is written once."""
+    elements = []
+    for first in (0, 2):
+        elements.append(Resource((2,), (Rotation(Pauli.on(2, "Y"), Angle.radians(1.1)),)))
+        elements += [random_unitary_element(rng, 3, first) for _ in range(3)]
+        elements.append(rng.choice([Coin(first), Measure(random_pauli(rng, 3), first)]))
+        elements += [random_unitary_element(rng, 3, first + 1) for _ in range(2)]
+        sign = rng.randrange(2)
+        elements.append(Measure(Pauli(0, 4, sign), first + 1))
+        elements.append(random_unitary_element(rng, 2, first + 2))
+        elements.append(Release(2, Parity(first + 1, 1, sign)))
+    return Diagram(2, tuple(elements), ancillas=1, outcomes=4)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_outcome_has_the_dense_operator(seed):
+    diagram = random_diagram(random.Random(seed))
+    found = matrices(to_graph(diagram), VALUES, outcomes=["m0", "m1", "m2", "m3"])
+    expected = np.zeros_like(found)
+    for bits, operator in kraus_operators(diagram, VALUES):
+        expected[bits] = operator
+    assert proportional(found, expected)
+    weights = [np.linalg.norm(each, axis=(-2, -1)) for each in (found, expected)]
+    assert np.allclose(weights[0] / weights[0].max(), weights[1] / weights[1].max())
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_pyzx_reads_the_same_unitary(seed):
+    elements = random_circuit(random.Random(seed), 3, 20)
+    graph = to_graph(Diagram(3, elements))
+    assert proportional(graph.to_matrix(), unitary(elements, 3))
+    assert proportional(graph.to_matrix(), matrices(graph))
+
+
+def choi(operators):
+    total = sum(np.outer(each.ravel(), each.ravel().conj()) for each in operators)
+    return total / np.trace(total)
+
+
+def test_resets_and_rewritten_bits_get_variables_of_their_own():
+    elements = (
+        Correction(X0, PI, Parity.of(0)),
+        Measure(Pauli.parse("XY"), 0),
+        Correction(Z0, QUARTER_PI, Parity.of(0)),
+        Reset(1),
+        Gate("cx", (0, 1)),
+        Measure(X0, 0),
+        Rotation(Pauli.parse("YZ"), QUARTER_PI, Parity.of(0)),
+    )
+    diagram = Diagram(2, elements, bit_registers=(Register("c", 1),))
+    graph = to_graph(diagram)
+    assert variables(graph, boolean=True) == ["c[0]", "c_2[0]", "reset3"]
+    found = matrices(graph)
+    for last in (0, 1):
+        expected = [operator for bits, operator in kraus_operators(diagram) if bits == (last,)]
+        assert np.allclose(choi(found[:, last].reshape(-1, 4, 4)), choi(expected))
+    assert same_map(graph, pyzx.Graph.from_json(graph.to_json()))
+
+
+def test_a_symbol_named_like_an_outcome_stays_apart_from_it():
+    graph = to_graph(Diagram(1, (Measure(X0, 0), Rotation(Z0, Angle.symbol("m0"))), outcomes=1))
+    assert variables(graph, boolean=False) == ["m0"]
+    assert variables(graph, boolean=True) == ["m0_2"]
+
+
+def test_a_measured_and_released_wire_ends_in_one_spider():
+    elements = (Resource((1,), ()), Measure(Pauli.on(1, "Z"), 0), Release(1, Parity.of(0)))
+    graph = to_graph(Diagram(1, elements, ancillas=1, outcomes=1))
+    (effect,) = (v for v in graph.vertices() if graph.vdata(v, "element") in (1, 2))
+    assert graph.vertex_degree(effect) == 1
+    assert phase_of(graph, effect) == Phase(bits=frozenset(["m0"]))
+
+
+@pytest.mark.parametrize(
+    "angle",
+    [
+        Angle.radians(0.1) + QUARTER_PI,
+        Angle.radians(-123.456789012345),
+        Angle.radians(1e-7),
+        Angle.radians(Fraction(1, 3)) - THETA / 3,
+        THETA * THETA,
+        Angle.pi(1, 2**70),
+    ],
+)
+def test_angles_come_back_exactly(angle):
+    assert phase_of(to_graph(Diagram(1, (Rotation(Z0, angle),))), 1) == Phase(angle)
+
+
+def test_the_input_is_left_out_unless_asked_for():
+    state = State(2, (Pauli.parse("-XY"),), (Rotation(Z0, QUARTER_PI),))
+    diagram = Diagram(2, (Gate("cx", (0, 1)),), input=state)
+    gate = unitary(diagram.elements, 2)
+    assert proportional(matrices(to_graph(diagram)), gate)
+    allowed = subspace(State(2, state.stabilizers), 2)
+    expected = gate @ unitary(state.rotations, 2) @ allowed @ allowed.conj().T
+    assert proportional(matrices(to_graph(diagram, with_input=True)), expected)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_two_vertices_share_a_place(seed):
+    graph = to_graph(random_diagram(random.Random(seed)))
+    places = {(graph.qubit(v), graph.row(v)) for v in graph.vertices()}
+    assert len(places) == graph.num_vertices()
+
+
+def test_what_has_no_boolean_phase_is_refused():
+    with pytest.raises(ZxmgtError, match="element 0 has a reset under a condition"):
+        to_graph(Diagram(1, (Branch((Parity.of(0),), (Reset(0),)),), outcomes=1))
+    wide = Branch(tuple(map(Parity.of, range(40))), (Gate("x", (0,)),))
+    with pytest.raises(ZxmgtError, match="more than 256 gadgets"):
+        to_graph(Diagram(1, (wide,), outcomes=40))
+
+
+def test_the_comparison_tells_maps_apart():
+    hubs = [Parity(), Parity.of(0), ~Parity.of(0), Parity.of(0, 1)]
+    diagrams = [Diagram(1, (Rotation(Z0, QUARTER_PI, hub),)) for hub in hubs]
+    diagrams.append(Diagram(1, (Measure(Pauli(), 0),)))
+    diagrams.append(Diagram(1))
+    for left, right in itertools.product(diagrams, repeat=2):
+        assert same_map(to_graph(left), to_graph(right)) == (left == right)

@@ -1,7 +1,9 @@
 """How much zxmgt reads. Past any of these, input is refused before the work is done."""
 
 MAX_FILE_BYTES = 256 << 20
-MAX_QUBITS = 100_000
+"""One file, or a QASM file together with all that it includes."""
+
+MAX_QUBITS = 50_000
 MAX_BITS = 20_000_000
 MAX_GATES = 20_000_000
 """Clifford gates, rotations and other operations, after definitions and loops are expanded."""
@@ -9,12 +11,17 @@ MAX_GATES = 20_000_000
 MAX_NESTING = 64
 """The depth of brackets, of blocks, of definitions that call definitions, and of includes."""
 
+MAX_INCLUDES = 1000
+MAX_CONTROLS = 256
+
 MAX_NUMBER_BITS = 4096
 """The length of a numerator or a denominator."""
 
 MAX_ANGLE_SIZE = 4096
 """The terms of a symbolic angle and the factors in them, counted together."""
 
-MAX_CONTROLS = 1000
-MAX_CONDITION_CASES = 1024
-"""The exclusive cases that one condition may split into."""
+MAX_CONDITION_BITS = 50_000
+"""The width of a register that a condition reads whole."""
+
+MAX_CONDITION_CASES = 256
+"""The exclusive cases that one condition splits into."""

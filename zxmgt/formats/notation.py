@@ -144,7 +144,7 @@ def _read_rotation(source: Source, at: int) -> tuple[_Axis, Angle, int]:
 
 
 def parse_rotations(text: str, *, qubits: int | None = None) -> Diagram:
-    """Read rotations, applied from left to right. One about the identity is a phase, and is dropped.
+    """Read rotations, applied from left to right. One about the identity, a phase, is dropped.
 
     >>> [f"{r.axis}({r.angle})" for r in parse_rotations("ZI(pi/4) -X0*Y1(theta) t").elements]
     ['Z0(pi/4)', '-X0*Y1(theta)', 'Z0(pi/4)']

@@ -12,12 +12,12 @@ from zxmgt.formats.limits import MAX_NESTING
 
 _DIGITS = r"[0-9]++(?:_[0-9]++)*+"
 _TOKEN = re.compile(
-    rf"""(?:\s++|//[^\n]*+|/\*.*?\*/)*+(?:
+    rf"""(?:[\s\ufeff\u200b]++|//[^\n]*+|/\*.*?\*/)*+(?:
         (?P<name>[^\W\d]\w*+)
       | (?P<number>0[xX][0-9a-fA-F_]++|0[bB][01_]++|0o[0-7_]++
             |(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]++)?)
       | (?P<physical>\$[0-9]++)
-      | (?P<string>"[^"\n]*+"|'[^'\n]*+')
+      | (?P<string>"[^"\n]*+"|'[^'\n]*+'|“[^”\n]*+”)
       | (?P<unclosed>/\*)
       | (?P<sign>->|\*\*|[=!<>^+*/&|-]=|&&|\|\||<<|>>|\+\+|.)
       | (?P<end>)
@@ -29,6 +29,9 @@ _EXCERPT = 60
 
 class PlacedError(ZxmgtError):
     """A refusal whose message already says where the cause is."""
+
+    cause = ""
+    at = 0
 
 
 class Source(NamedTuple):
@@ -50,7 +53,9 @@ class Source(NamedTuple):
         before = self.text[max(0, at - _EXCERPT) : at].rpartition("\n")[2]
         after = self.text[at : at + _EXCERPT].partition("\n")[0]
         excerpt = "".join(c if c.isprintable() else " " for c in before + after)
-        return PlacedError(f"{self.place(at)}: {cause}\n  {excerpt}\n  {' ' * len(before)}^")
+        error = PlacedError(f"{self.place(at)}: {cause}\n  {excerpt}\n  {' ' * len(before)}^")
+        error.cause, error.at = cause, at
+        return error
 
 
 def quoted(text: str) -> str:
@@ -96,6 +101,10 @@ class Scanner:
         token = self.token
         self.move(self._end)
         return token
+
+    def peek(self) -> str:
+        """The token after the current one."""
+        return Scanner(self.source, self._end).token
 
     def accept(self, token: str) -> bool:
         """Go past the current token if it is `token`."""

@@ -1,0 +1,259 @@
+"""Reading gate calls and gate definitions."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from zxmgt.diagram import Element
+from zxmgt.formats.arithmetic import Lookup
+from zxmgt.formats.expression import Node, Value
+from zxmgt.formats.limits import MAX_CONTROLS, MAX_NESTING
+from zxmgt.formats.qasm_reader.definitions import (
+    Call,
+    Definition,
+    Expander,
+    Modifier,
+    Operation,
+    Parameters,
+)
+from zxmgt.formats.qasm_reader.library import ANY_WIDTH, STANDARD, Standard, barrier
+from zxmgt.formats.qasm_reader.operands import Operands
+from zxmgt.formats.qasm_reader.shortcuts import Shortcuts
+from zxmgt.formats.scanner import quoted
+
+_MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
+_NOT_IN_DEFINITIONS = ("measure", "reset", "if", "for", "while", "gate", "qreg", "creg", "const")
+
+
+class _Head(NamedTuple):
+    """A call up to its qubits. The exponent of a `pow` is still an expression."""
+
+    name: str
+    at: int
+    gate: Standard | Definition
+    arguments: tuple[Node, ...]
+    modifiers: tuple[Modifier | Node, ...]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+class Calls:
+    """Reads the calls and definitions of one file."""
+
+    def __init__(self, operands: Operands, expander: Expander, shortcuts: Shortcuts) -> None:
+        self._operands = operands
+        self._scanner = operands.scanner
+        self._scope = operands.scope
+        self._expander = expander
+        self._shortcuts = shortcuts
+
+    def call(self) -> tuple[Element, ...]:
+        """One call, repeated over the members of any registers that it is given."""
+        scanner, scope = self._scanner, self._scope
+        start, local_reads = scanner.at, scope.local_reads
+        head = self._head()
+        spelling = scanner.source.text[start : scanner.behind]
+        operands = self._operands.qubit_list()
+        operation = self._bound(self._fitted(head, len(operands)), scope.value)
+        rows = self._broadcast(operands)
+        bound = operation.size() * len(rows)
+        scope.charge(bound)
+        elements: list[Element] = []
+        for qubits in rows:
+            elements += self._expander.expand(operation, qubits)
+        scope.charge(len(elements) - bound)
+        if rows and scope.local_reads == local_reads and head.name not in ANY_WIDTH:
+            template = self._expander.template(operation)
+            if template and template.width == len(operands):
+                self._shortcuts.remember_head(spelling, template)
+        return tuple(elements)
+
+    def _broadcast(self, operands: list[tuple[int, Sequence[int]]]) -> list[tuple[int, ...]]:
+        count = next((len(qubits) for _, qubits in operands if len(qubits) != 1), 1)
+        for at, qubits in operands:
+            if len(qubits) not in (1, count):
+                raise self._scanner.error(
+                    f"registers of sizes {count} and {len(qubits)} cannot be paired in one gate", at
+                )
+        rows = [tuple(qubits[k % len(qubits)] for _, qubits in operands) for k in range(count)]
+        for row in rows:
+            self._check_distinct(row, [at for at, _ in operands])
+        return rows
+
+    def _check_distinct(self, qubits: tuple[int, ...], offsets: list[int]) -> None:
+        seen = set()
+        for qubit, at in zip(qubits, offsets, strict=True):
+            if qubit in seen:
+                raise self._scanner.error("this gate names the same qubit twice", at)
+            seen.add(qubit)
+
+    def _head(self) -> _Head:
+        scanner = self._scanner
+        modifiers: list[Modifier | Node] = []
+        while scanner.token in _MODIFIERS and scanner.token not in self._scope.gates:
+            if len(modifiers) >= MAX_CONTROLS:
+                raise scanner.error(f"this gate is past the limit of {MAX_CONTROLS} modifiers")
+            modifiers.append(self._modifier())
+        at = scanner.at
+        name = scanner.name("a statement")
+        gate = self._gate(name, at)
+        arguments = self._operands.angles.listed(")") if scanner.accept("(") else ()
+        if len(arguments) != gate.parameters:
+            takes = _counted(gate.parameters, "angle")
+            raise scanner.error(f"{quoted(name)} takes {takes}, not {len(arguments)}", at)
+        return _Head(name, at, gate, arguments, tuple(modifiers))
+
+    def _modifier(self) -> Modifier | Node:
+        scanner = self._scanner
+        name = scanner.take()
+        modifier: Modifier | Node = Modifier(name)
+        if name == "pow":
+            scanner.expect("(")
+            modifier = self._operands.angles.parse()
+            scanner.expect(")")
+        elif name != "inv" and scanner.accept("("):
+            at = scanner.at
+            modifier = Modifier(name, self._operands.integer())
+            if not 1 <= modifier.amount <= MAX_CONTROLS:
+                raise scanner.error(
+                    f"{name} takes from 1 to the limit of {MAX_CONTROLS} controls", at
+                )
+            scanner.expect(")")
+        scanner.expect("@")
+        return modifier
+
+    def _gate(self, name: str, at: int) -> Standard | Definition:
+        gates = self._scope.gates
+        if gate := gates[name] if name in gates else STANDARD.get(ANY_WIDTH.get(name, name)):
+            return gate
+        if name in gates:
+            raise self._scanner.error(f"the opaque gate {quoted(name)} has no known meaning", at)
+        close = difflib.get_close_matches(
+            name[:40].lower(), [*STANDARD, *list(gates)[:999]], 1, 0.8
+        )
+        advice = f"did you mean {quoted(close[0])}?" if close else "define it before it is used"
+        raise self._scanner.error(f"the gate {quoted(name)} is not defined; {advice}", at)
+
+    def _fitted(self, head: _Head, count: int) -> _Head:
+        """The head, checked against the number of its qubits."""
+        width = head.gate.width + sum(m.controls for m in head.modifiers if isinstance(m, Modifier))
+        if count > width and head.name in ANY_WIDTH and head.name not in self._scope.gates:
+            return head._replace(modifiers=(*head.modifiers, Modifier("ctrl", count - width)))
+        if count != width and not (head.gate is STANDARD["gphase"] and not width):
+            takes = _counted(width, "qubit")
+            raise self._scanner.error(f"{quoted(head.name)} takes {takes}, not {count}", head.at)
+        return head
+
+    def _exponent(self, node: Node, lookup: Lookup) -> Modifier:
+        exponent = self._operands.arithmetic.angle(node, lookup)
+        if exponent.symbols:
+            raise self._scanner.error("pow with a symbolic exponent is not supported", node.at)
+        exact = exponent.rational
+        return Modifier("pow", Fraction(repr(exponent.value())) if exact is None else exact)
+
+    def _bound(self, head: _Head, lookup: Lookup) -> Operation:
+        return Operation(
+            head.gate,
+            tuple(self._operands.angle(node, lookup) for node in head.arguments),
+            tuple(
+                m if isinstance(m, Modifier) else self._exponent(m, lookup) for m in head.modifiers
+            ),
+        )
+
+    def definition(self) -> None:
+        """A `gate` or an `opaque` statement."""
+        scanner, gates = self._scanner, self._scope.gates
+        opaque = scanner.take() == "opaque"
+        at = scanner.at
+        name = scanner.name("the gate's name")
+        if name in gates:
+            raise scanner.error(f"the gate {quoted(name)} is already defined", at)
+        parameters: dict[str, int] = {}
+        if scanner.accept("("):
+            parameters = self._names()
+            scanner.expect(")")
+        qubits = self._names()
+        if opaque:
+            scanner.expect(";")
+            known = STANDARD.get(name)
+            fits = known and (known.parameters, known.width) == (len(parameters), len(qubits))
+            gates[name] = known if fits else None
+        else:
+            scanner.expect("{")
+            body = []
+            while not scanner.accept("}"):
+                if not scanner.accept(";"):
+                    body.append(self._inner_call(parameters, qubits))
+            gates[name] = gate = Definition(tuple(parameters), len(qubits), body)
+            if gate.depth > MAX_NESTING:
+                raise scanner.error(f"definitions nest deeper than the limit of {MAX_NESTING}", at)
+        if name in STANDARD or name in ANY_WIDTH:
+            self._shortcuts.forget()
+
+    def _names(self) -> dict[str, int]:
+        scanner = self._scanner
+        names: dict[str, int] = {}
+        while scanner.kind == "name":
+            if scanner.token in names:
+                raise scanner.error(f"{quoted(scanner.token)} is named twice")
+            names[scanner.take()] = len(names)
+            if not scanner.accept(","):
+                break
+        return names
+
+    def _inner_qubits(self, names: dict[str, int]) -> tuple[tuple[int, ...], list[int]]:
+        scanner = self._scanner
+        qubits, offsets = [], []
+        while scanner.token != ";":
+            offsets.append(scanner.at)
+            name = scanner.name("a qubit")
+            if name not in names:
+                raise scanner.error(
+                    f"{quoted(name)} is not a qubit of this definition", offsets[-1]
+                )
+            qubits.append(names[name])
+            if not scanner.accept(","):
+                break
+        scanner.expect(";")
+        return tuple(qubits), offsets
+
+    def _inner_call(self, parameters: dict[str, int], names: dict[str, int]) -> Call:
+        scanner, scope = self._scanner, self._scope
+        if scanner.kind == "end":
+            raise scanner.unexpected("'}'")
+        if scanner.token in _NOT_IN_DEFINITIONS and scanner.token not in scope.gates:
+            raise scanner.error(f"'{scanner.token}' is not supported inside a gate's definition")
+        if scanner.accept("barrier"):
+            qubits = tuple(dict.fromkeys(self._inner_qubits(names)[0] or names.values()))
+            fixed = Operation(barrier(len(qubits)) if qubits else STANDARD["id"])
+            return Call(fixed, lambda _: fixed, qubits)
+        head = self._head()
+        qubits, offsets = self._inner_qubits(names)
+        head = self._fitted(head, len(qubits))
+        self._check_distinct(qubits, offsets)
+
+        exponents = [m for m in head.modifiers if isinstance(m, Node)]
+        used = [n for top in (*head.arguments, *exponents) for n in top.walk() if n.kind == "name"]
+        if not any(node.word in parameters for node in used):
+            fixed = self._bound(head, scope.value)
+            return Call(fixed, lambda _: fixed, qubits)
+        constants: dict[str, Value] = {
+            node.word: self._operands.arithmetic.value(node, scope.value)
+            for node in used
+            if node.word not in parameters
+        }
+
+        def bind(values: Parameters) -> Operation:
+            return self._bound(head, {**constants, **values}.__getitem__)
+
+        known = [
+            m if isinstance(m, Modifier) else self._exponent(m, scope.value)
+            for m in head.modifiers
+            if isinstance(m, Modifier) or not any(n.word in parameters for n in m.walk())
+        ]
+        return Call(Operation(head.gate, (), tuple(known)), bind, qubits)

@@ -1,0 +1,76 @@
+"""Putting a lowered gate on qubits, so that equal elements of a circuit are one object."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from typing import Any, TypeVar
+
+from zxmgt.algebra import Angle, Pauli
+from zxmgt.diagram import Barrier, Element, Gate, Rotation
+from zxmgt.formats.qasm_reader.lowering import Piece
+
+Key = TypeVar("Key")
+Made = TypeVar("Made")
+
+MEMO_SIZE = 1 << 17
+"""A memo is emptied at this size, so that a file without repeats does not fill memory."""
+
+
+class Memo(dict[Key, Made]):
+    """A dictionary that makes what it lacks. A hit costs no Python call."""
+
+    __slots__ = ("_make",)
+
+    def __init__(self, make: Callable[[Key], Made]) -> None:
+        self._make = make
+
+    def __missing__(self, key: Key) -> Made:
+        if len(self) >= MEMO_SIZE:
+            self.clear()
+        made = self[key] = self._make(key)
+        return made
+
+
+class Pool:
+    """The elements of one circuit, by name and angle, and then by qubit or tuple of qubits."""
+
+    def __init__(self) -> None:
+        self.axes = {letter: self._axes(letter) for letter in "XYZ"}
+        self.tables = Memo(self._table)
+
+    @staticmethod
+    def _axes(letter: str) -> Memo[int, Pauli]:
+        return Memo(lambda qubit: Pauli.on(qubit, letter))
+
+    def _table(self, key: tuple[str, Angle | None, int]) -> Memo[Any, Element]:
+        name, angle, width = key
+        if angle is not None:
+            axes = self.axes[name]
+            return Memo(lambda qubit: Rotation(axes[qubit], angle))
+        if name == "barrier":
+            return Memo(lambda qubits: Barrier(qubits if width > 1 else (qubits,)))
+        if width > 1:
+            return Memo(lambda qubits: Gate(name, qubits))
+        return Memo(lambda qubit: Gate(name, (qubit,)))
+
+
+class Template:
+    """A gate's pieces on qubits 0 to `width - 1`, ready to be placed on any others."""
+
+    __slots__ = ("_arrange", "_parts", "size", "width")
+
+    def __init__(self, pieces: Sequence[Piece], width: int, pool: Pool) -> None:
+        self.width = width
+        self.size = len(pieces)
+        distinct: dict[Piece, int] = {}
+        order = [distinct.setdefault(piece, len(distinct)) for piece in pieces]
+        self._parts = [
+            (pool.tables[name, angle, len(qubits)], itemgetter(*qubits))
+            for name, qubits, angle in distinct
+        ]
+        self._arrange: Callable[[list[Element]], tuple[Element, ...]]
+        self._arrange = tuple if len(distinct) == len(pieces) else itemgetter(*order)
+
+    def place(self, qubits: Sequence[int]) -> tuple[Element, ...]:
+        return self._arrange([table[pick(qubits)] for table, pick in self._parts])

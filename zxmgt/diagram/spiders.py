@@ -34,7 +34,7 @@ Z, X, BOUNDARY = VertexType.Z, VertexType.X, VertexType.BOUNDARY
 PLAIN, HADAMARD = EdgeType.SIMPLE, EdgeType.HADAMARD
 
 MAX_GADGETS_PER_CONDITION = 256
-_HUB_LINE, _LEAF_LINE = -1, -2
+HUB_LINE, LEAF_LINE = -1, -2
 
 _Weight = dict[frozenset[str], Fraction]
 """A function of the outcomes, as a sum of multiples of (-1) to the power of a parity."""
@@ -145,9 +145,9 @@ class _Wires:
 
     def hub(self, axis: Pauli, parity: Phase) -> int:
         """An X spider whose further leg carries the value of an axis, plus a parity."""
-        legs, row = self.legs(axis, _HUB_LINE)
-        hub = self.vertex(X, _HUB_LINE, row + 0.5, "hub", parity + Phase(PI * axis.sign))
-        self.rows[_HUB_LINE] = row
+        legs, row = self.legs(axis, HUB_LINE)
+        hub = self.vertex(X, HUB_LINE, row + 0.5, "hub", parity + Phase(PI * axis.sign))
+        self.rows[HUB_LINE] = row
         for leg in legs:
             self.graph.add_edge((leg, hub), PLAIN if self.graph.type(leg) == Z else HADAMARD)
         return hub
@@ -158,7 +158,7 @@ class _Wires:
             self.turn(axis, phase)
         elif axis.weight:
             centre = self.hub(axis.unsigned, hub)
-            leaf = self.vertex(Z, _LEAF_LINE, self.graph.row(centre), "leaf", phase)
+            leaf = self.vertex(Z, LEAF_LINE, self.graph.row(centre), "leaf", phase)
             self.graph.add_edge((centre, leaf))
 
     def gate(self, gate: Gate) -> None:

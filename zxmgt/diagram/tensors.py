@@ -11,6 +11,7 @@ from pyzx.graph.graph_s import GraphS
 from pyzx.symbolic import Poly
 from pyzx.utils import EdgeType, VertexType
 
+from zxmgt.diagram.graphs import unsuitable
 from zxmgt.diagram.phases import variables
 from zxmgt.errors import ZxmgtError
 
@@ -40,16 +41,14 @@ def _phase_factors(graph: GraphS, vertex: int, values: Mapping[str, float]) -> l
 def _factors(graph: GraphS, values: Mapping[str, float]) -> list[_Factor]:
     """Each vertex is one index. An X spider is a Z spider with a Hadamard on every leg."""
     factors: list[_Factor] = []
-    for vertex, kind in graph.types().items():
-        if kind not in (VertexType.BOUNDARY, VertexType.Z, VertexType.X) or graph.is_ground(vertex):
-            raise ZxmgtError(f"vertex {vertex} is not a boundary or a plain Z or X spider")
+    for vertex in graph.vertices():
         factors += _phase_factors(graph, vertex, values)
     for edge in graph.edges():
         u, v = graph.edge_st(edge)
         reds = (graph.type(u) == VertexType.X) + (graph.type(v) == VertexType.X)
         hadamards = reds + (graph.edge_type(edge) == EdgeType.HADAMARD)
         table = _HADAMARD if hadamards % 2 else _IDENTITY
-        factors.append(((u, v), table) if u != v else ((u,), table.diagonal()))
+        factors.append(((u, v), table))
     return factors
 
 
@@ -109,6 +108,8 @@ def matrices(
     >>> (measured[1] != 0).tolist()
     [[False, False], [False, True]]
     """
+    if reason := unsuitable(graph):
+        raise ZxmgtError(reason)
     values = values or {}
     own = variables(graph, boolean=True)
     outcomes = own if outcomes is None else outcomes

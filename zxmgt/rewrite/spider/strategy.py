@@ -1,0 +1,195 @@
+"""The strategy that takes a protocol's spider graph to the gate that it performs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from pyzx.graph.graph_s import GraphS
+
+from zxmgt.diagram.graphs import duplicate, unsuitable
+from zxmgt.diagram.phases import PI_PHASE, Phase, phase_of, variables
+from zxmgt.diagram.spiders import HADAMARD, X, Z
+from zxmgt.errors import ZxmgtError
+from zxmgt.rewrite.proof import Proof
+from zxmgt.rewrite.rule import Step
+from zxmgt.rewrite.spider import basic, complementation, gadgets
+from zxmgt.rewrite.spider.gadgets import hub_of, targets_of
+from zxmgt.rewrite.spider.legs import crosses, is_interior, is_spider, others
+from zxmgt.rewrite.spider.rule import SpiderRule
+
+_Move = tuple[SpiderRule, tuple[int, ...]]
+
+
+class _Survey:
+    """The matches in a graph as it stands. Each method may assume that those before found none."""
+
+    def __init__(self, graph: GraphS, phases: dict[int, Phase]) -> None:
+        self.graph = graph
+        self.phases = phases
+        self.leaves = {
+            hub: leaf
+            for leaf, phase in phases.items()
+            if graph.vertex_degree(leaf) == 1
+            and not phase.is_clifford
+            and crosses(graph, leaf, hub := hub_of(graph, leaf))
+            and phases[hub].is_pauli
+            and is_interior(graph, hub)
+        }
+
+    def on_data(self, spider: int) -> bool:
+        return 0 <= self.graph.qubit(spider) < self.graph.num_inputs()
+
+    def with_legs(self, legs: int) -> Iterator[int]:
+        return (spider for spider in self.phases if self.graph.vertex_degree(spider) == legs)
+
+    def fusions(self) -> Iterator[list[_Move]]:
+        graph = self.graph
+        for spider in self.phases:
+            if len(run := _fusing_run(graph, spider)) > 1:
+                kept = min(run, key=lambda v: (not self.on_data(v), not self.phases[v], v))
+                run = _fusing_run(graph, kept)
+                odd = tuple(v for v in run if graph.type(v) != graph.type(kept))
+                yield [*[(basic.colour_change, odd)] * bool(odd), (basic.fuse, tuple(run))]
+
+    def trivial_spiders(self) -> Iterator[list[_Move]]:
+        graph = self.graph
+        for spider in self.with_legs(2):
+            if not self.phases[spider]:
+                yield [(basic.identity, (spider,))]
+        for spider in self.with_legs(1):
+            if self.phases[spider].is_pauli and is_interior(graph, spider):
+                yield [(basic.copy, (spider, hub_of(graph, spider)))]
+        for spider in self.with_legs(0):
+            if not basic.drop_scalar.precondition(graph, spider):
+                yield [(basic.drop_scalar, (spider,))]
+
+    def gadgets(self) -> Iterator[list[_Move]]:
+        alike: dict[object, list[int]] = {}
+        for hub, leaf in self.leaves.items():
+            key = self.phases[hub].bits, *targets_of(self.graph, leaf)
+            alike.setdefault(key, []).append(leaf)
+        for leaves in alike.values():
+            if len(leaves) > 1:
+                yield [(gadgets.gadget_fusion, tuple(leaves))]
+        for hub, leaf in self.leaves.items():
+            if self.phases[hub] == PI_PHASE:
+                yield [(gadgets.gadget_sign_flip, (leaf,))]
+            if self.phases[leaf].bits:
+                yield [(gadgets.gadget_pauli, (leaf,))]
+
+    def removals(self) -> Iterator[list[_Move]]:
+        """Remove a Clifford spider that is neither at a boundary nor a hub, the cheapest first."""
+        graph = self.graph
+        candidates = [
+            (self.cost(spider, partner), spider, partner)
+            for spider, phase in self.phases.items()
+            if phase.is_clifford and is_interior(graph, spider)
+            for partner in (others(graph, spider) if phase.is_pauli else [spider])
+            if spider not in self.leaves or self.frees(spider, partner)
+            if graph.vertex_degree(spider)
+        ]
+        if candidates:
+            yield self.removal(*min(candidates)[1:])
+
+    def frees(self, hub: int, partner: int) -> bool:
+        """Whether a hub is joined to another, so that a pivot removes both."""
+        return partner in self.leaves
+
+    def cost(self, spider: int, partner: int) -> tuple[bool, bool, bool, int]:
+        graph = self.graph
+        legs = graph.vertex_degree(spider) - 1, graph.vertex_degree(partner) - 1
+        return (
+            not is_interior(graph, partner),
+            self.on_data(spider) or self.on_data(partner),
+            partner in self.leaves,
+            legs[0] * legs[1],
+        )
+
+    def removal(self, spider: int, partner: int) -> list[_Move]:
+        graph, phase = self.graph, self.phases[partner]
+        if spider == partner:
+            return [(complementation.local_complementation, (spider,))]
+        if graph.vertex_degree(spider) == 2 and is_interior(graph, partner):
+            return [(basic.pi_commute, (spider, partner))]
+        if phase.is_pauli:
+            return [(complementation.pivot, (spider, partner))]
+        if phase.is_clifford:
+            return [(complementation.local_complementation, (v,)) for v in (partner, spider)]
+        return [(complementation.pivot_gadget, (spider, partner))]
+
+    def size(self) -> tuple[int, int, int]:
+        graph = self.graph
+        return (
+            len(variables(graph, boolean=True)),
+            sum(not phase.is_clifford for phase in self.phases.values()),
+            graph.num_vertices() + graph.num_edges(),
+        )
+
+
+def _fusing_run(graph: GraphS, spider: int) -> list[int]:
+    """The spiders that can fuse into this one, each after one that it is joined to."""
+    run, seen = [spider], {spider}
+    for member in run:
+        for other in graph.neighbors(member):
+            if other not in seen and is_spider(graph, other) and not crosses(graph, member, other):
+                seen.add(other)
+                run.append(other)
+    return run
+
+
+def _survey(graph: GraphS) -> _Survey:
+    return _Survey(graph, {v: phase_of(graph, v) for v in graph.vertices() if is_spider(graph, v)})
+
+
+def _moves(graph: GraphS) -> list[_Move]:
+    """Simplify a graph as far as it goes, and give the moves to the smallest graph on the way."""
+    moves: list[_Move] = []
+    stops = []
+    while True:
+        survey = _survey(graph)
+        tidying: tuple[Callable[[], Iterator[list[_Move]]], ...]
+        tidying = survey.fusions, survey.trivial_spiders, survey.gadgets
+        found = next((found for matches in tidying for found in matches()), None)
+        if found is None:
+            stops.append((survey.size(), len(moves)))
+            found = next(survey.removals(), None)
+        if found is None:
+            return moves[: min(stops)[1]]
+        for rule, at in found:
+            rule.rewrite_in_place(graph, *at)
+        moves += found
+
+
+def _to_recolour(graph: GraphS) -> tuple[int, ...]:
+    """The spiders to recolour so that hubs are X, leaves are Z, and few Hadamards remain."""
+    survey = _survey(graph)
+    wanted = dict.fromkeys(survey.leaves, X) | dict.fromkeys(survey.leaves.values(), Z)
+    changed = {spider for spider, colour in wanted.items() if graph.type(spider) != colour}
+
+    def gain(spider: int) -> int:
+        """The Hadamards that a change removes; one at a boundary counts for all the others."""
+        return sum(
+            (1 if is_spider(graph, other) else graph.vertex_degree(spider))
+            * (1 if (edge == HADAMARD) ^ (spider in changed) ^ (other in changed) else -1)
+            for other in graph.neighbors(spider)
+            for edge in [graph.edge_type((spider, other))]
+        )
+
+    free = [spider for spider in survey.phases if spider not in wanted]
+    while (spider := next((spider for spider in free if gain(spider) > 0), None)) is not None:
+        changed ^= {spider}
+    return tuple(sorted(changed))
+
+
+def reduce_spiders(graph: GraphS) -> Proof[GraphS]:
+    """Rewrite a spider graph by named rules, to remove its outcomes and then make it small."""
+    if reason := unsuitable(graph):
+        raise ZxmgtError(reason)
+    start, end = duplicate(graph), duplicate(graph)
+    moves = _moves(duplicate(graph))
+    for rule, at in moves:
+        rule.rewrite_in_place(end, *at)
+    if recoloured := _to_recolour(end):
+        moves.append((basic.colour_change, recoloured))
+        basic.colour_change.rewrite_in_place(end, *recoloured)
+    return Proof(start, tuple(Step(rule, at, {}) for rule, at in moves), end if moves else start)

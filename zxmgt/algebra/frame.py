@@ -32,6 +32,11 @@ class Frame:
             return NotImplemented
         return (self.xs, self.zs, self.powers) == (other.xs, other.zs, other.powers)
 
+    def copy(self) -> Frame:
+        other = Frame(0)
+        other.xs, other.zs, other.powers = self.xs.copy(), self.zs.copy(), self.powers.copy()
+        return other
+
     def _multiply(self, row: int, other: int, power: int = 0) -> None:
         xs, zs, powers = self.xs, self.zs, self.powers
         x = xs[other]

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from zxmgt.algebra import IDENTITY, Parity, Pauli, Span, ones
 from zxmgt.algebra.pauli import clashes, product
-from zxmgt.diagram import Controlled, Element, Resource, Rotation
+from zxmgt.diagram import Controlled, Element, Gate, Resource, Rotation
 from zxmgt.diagram.decompose import gate
 from zxmgt.diagram.gates import frame_of
+from zxmgt.diagram.peephole import shortened
 from zxmgt.protocol.flippers import Flipper
 from zxmgt.protocol.pairing import Pairing
-from zxmgt.rewrite.merging import extract
+from zxmgt.rewrite.merging import extract, merge_gates
 from zxmgt.rewrite.moves import push_clifford
 from zxmgt.rewrite.rewriter import Rewriter
 from zxmgt.rewrite.sign_flips import emit_stabilizer, flip_sign, flips
@@ -18,7 +19,7 @@ from zxmgt.synthesis.clifford import isolate, preparation
 
 
 def _duals(axes: Sequence[Pauli], base: Sequence[Pauli]) -> tuple[list[Pauli], list[Pauli]]:
-    """Base stabilizers that each anticommute with one axis alone, and those that commute with all."""
+    """Base stabilizers that anticommute with one axis each, and those that commute with all."""
     span, spares = Span(), []
     for k, stabilizer in enumerate(base):
         if (combination := span.add(clashes(stabilizer, axes))) is not None:
@@ -127,6 +128,12 @@ def extract_decoder(work: Rewriter, first: int, teleportation: Teleportation) ->
     count, length = len(teleportation.bits), len(teleportation.decoder)
     for position in range(first + count, first, -1) if length else ():
         work.apply(push_clifford, position, position + length)
+    after = len(work.elements) - first - length
     for position in range(first + length, first, -1):
         if isinstance(work.elements[position], Controlled):
             work.apply(extract, position)
+    last = len(work.elements) - after
+    if any(isinstance(element, Gate) for element in teleportation.decoder):
+        gates = work.elements[first + 1 : last + 1]
+        if len(shortened(gates)) < len(gates):
+            work.apply(merge_gates, first + 1, last)

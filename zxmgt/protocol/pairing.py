@@ -8,6 +8,7 @@ from zxmgt.algebra import Angle, Pauli, Span, ones
 from zxmgt.algebra.pauli import anticommuting_pair, clashes, product
 from zxmgt.diagram import Rotation
 from zxmgt.errors import ZxmgtError
+from zxmgt.rewrite.teleport import diagonal_resource
 
 _BUDGET = 200_000
 """How many partial pairings the search may try."""
@@ -67,21 +68,7 @@ def _independent(axes: Sequence[Pauli], width: int) -> list[Pauli]:
 
 def diagonal_pairing(gate: Sequence[Rotation], width: int) -> Pairing:
     """The smallest diagonal resource: a qubit for each independent axis, the lightest first."""
-    order = sorted(range(len(gate)), key=lambda j: gate[j].axis.weight)
-    span = Span()
-    chosen = sorted(j for j in order if span.add(gate[j].axis.vector(width)) is None)
-    return diagonal_on([gate[j].axis.unsigned for j in chosen], gate, width)
-
-
-def diagonal_on(axes: Sequence[Pauli], gate: Sequence[Rotation], width: int) -> Pairing:
-    """The diagonal resource whose qubit k stands for `axes[k]`."""
-    span = Span(axis.vector(width) for axis in axes)
-    rotations = []
-    for rotation in gate:
-        combination = span.express(rotation.axis.vector(width)) or 0
-        opposed = product(axes, combination).sign != rotation.axis.sign
-        angle = -rotation.angle if opposed else rotation.angle
-        rotations.append(Rotation(Pauli(0, combination), angle))
+    axes, rotations = diagonal_resource(gate, width)
     return Pairing(
         tuple(Pauli.on(k, "X") for k in range(len(axes))),
         tuple(rotations),

@@ -45,6 +45,10 @@ class Known:
                 self.frame.append(name, (qubit,))
             self.fixed |= 1 << qubit
 
+    @property
+    def knows_something(self) -> bool:
+        return self.fixed != 0
+
     def reduced(self, axis: Pauli) -> Pauli:
         """A pulled-back axis without the Z that it has on fixed qubits, where it has no X."""
         return Pauli(axis.x, axis.z & ~(self.fixed & ~axis.x), axis.sign)

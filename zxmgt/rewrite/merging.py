@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from zxmgt.algebra import EVEN, ZERO, Angle, Parity, Pauli, Span
 from zxmgt.algebra.pauli import product
-from zxmgt.diagram import Barrier, Controlled, Correction, Diagram, Measure, Rotation
+from zxmgt.diagram import Barrier, Controlled, Correction, Diagram, Gate, Measure, Rotation
 from zxmgt.diagram.decompose import collect, rotation_gates
 from zxmgt.diagram.gates import is_clifford
+from zxmgt.diagram.peephole import shortened
 from zxmgt.rewrite.known import Known
 from zxmgt.rewrite.moves import between, carried, obstacle
 from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
@@ -185,5 +186,21 @@ def _extract(work: Rewriter, position: int) -> None:
         assert isinstance(element, Rotation)
         work.splice(position, position + 1, rotation_gates(element.axis, element.angle))
 
+
+def _all_gates(diagram: Diagram, first: int, last: int) -> str | None:
+    run = diagram.elements[first : last + 1]
+    return (
+        None if run and all(isinstance(each, Gate) for each in run) else "it takes a run of gates"
+    )
+
+
+merge_gates = GadgetRule(
+    "merge_gates",
+    "One-qubit Cliffords that meet on a wire merge.",
+    _all_gates,
+    lambda work, first, last: work.splice(
+        first, last + 1, shortened(work.elements[first : last + 1])
+    ),
+)
 
 extract = GadgetRule("extract", "A Clifford gadget is read off as gates.", _extractable, _extract)

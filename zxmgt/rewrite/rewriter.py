@@ -158,8 +158,15 @@ class GadgetRule(Rule[Diagram]):
 
         return same_map(before, after)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The engine's own rules travel to other processes by name, and stay the same objects.
+        from zxmgt.rewrite.rules import GADGET_RULES, gadget_rule
+
+        if GADGET_RULES.get(self.name) is self:
+            return gadget_rule, (self.name,)
+        return GadgetRule, (self.name, self.summary, self.precondition, self.edit)
+
     def __eq__(self, other: object) -> bool:
-        # A rule that went to another process and back is still the same rule.
         return isinstance(other, GadgetRule) and (self.name, self.edit) == (other.name, other.edit)
 
     def __hash__(self) -> int:

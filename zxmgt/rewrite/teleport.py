@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
-from zxmgt.algebra import EVEN, Angle, Parity, Pauli, Span, ones
+from zxmgt.algebra import Parity, Pauli, Span, ones
 from zxmgt.algebra.pauli import anticommuting_pair, clashes, product
 from zxmgt.diagram import (
-    Branch,
     Coin,
+    Controlled,
     Correction,
     Diagram,
     Element,
@@ -19,7 +18,7 @@ from zxmgt.diagram import (
     Resource,
     Rotation,
 )
-from zxmgt.diagram.decompose import collect, gate
+from zxmgt.diagram.decompose import gate
 from zxmgt.diagram.gates import frame_of, is_clifford
 from zxmgt.diagram.inspect import bits_read, bits_written, support, walk
 from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
@@ -86,7 +85,8 @@ def _layer_objection(diagram: Diagram, first: int, last: int) -> str | None:
     return None
 
 
-def _used_bit(diagram: Diagram, bits: Sequence[int]) -> str | None:
+def used_bit(diagram: Diagram, bits: Sequence[int]) -> str | None:
+    """Why these bits cannot take new outcomes, or None where they can."""
     used = bits_read(diagram.elements) | bits_written(diagram.elements)
     for k, bit in enumerate(bits):
         if bit < diagram.first_outcome or bit in used or bit in bits[:k]:
@@ -94,7 +94,8 @@ def _used_bit(diagram: Diagram, bits: Sequence[int]) -> str | None:
     return None
 
 
-def _busy_wire(diagram: Diagram, position: int, wires: Sequence[int]) -> str | None:
+def busy_wire(diagram: Diagram, position: int, wires: Sequence[int]) -> str | None:
+    """Why these wires cannot hold a resource here, or None where they can."""
     busy = set(range(diagram.qubits))
     for element in walk(diagram.elements[:position]):
         if isinstance(element, Resource):
@@ -113,7 +114,7 @@ def _heraldable(
         return "a rotation already depends on an outcome"
     if any(bit not in coins for hub in hubs for bit in hub.bits):
         return "a hub names a bit that is not one of the coins"
-    return _layer_objection(diagram, first, last) or _used_bit(diagram, coins)
+    return _layer_objection(diagram, first, last) or used_bit(diagram, coins)
 
 
 def _herald(
@@ -170,9 +171,49 @@ def _decoding_objection(teleportation: Teleportation, qubits: int, wires: int) -
     return None
 
 
+def diagonal_resource(layer: Sequence[Rotation], width: int) -> tuple[list[Pauli], list[Rotation]]:
+    """The lightest independent axes of a layer, and the layer with axis k as Z on qubit k."""
+    order = sorted(range(len(layer)), key=lambda j: layer[j].axis.weight)
+    span = Span()
+    chosen = sorted(j for j in order if span.add(layer[j].axis.vector(width)) is None)
+    axes = [layer[j].axis.unsigned for j in chosen]
+    span = Span(axis.vector(width) for axis in axes)
+    rotations = []
+    for gadget in layer:
+        combination = span.express(gadget.axis.vector(width)) or 0
+        opposed = product(axes, combination).sign != gadget.axis.sign
+        rotations.append(
+            Rotation(Pauli(0, combination), -gadget.angle if opposed else gadget.angle)
+        )
+    return axes, rotations
+
+
+def _herald_diagonally(work: Rewriter, first: int, last: int) -> Teleportation:
+    """Herald a bare layer for the smallest diagonal resource, on new wires and bits."""
+    layer = [each for each in work.elements[first : last + 1] if isinstance(each, Rotation)]
+    axes, rotations = diagonal_resource(layer, work.wires)
+    wires = tuple(range(work.wires, work.wires + len(axes)))
+    bits = tuple(range(work.bits, work.bits + len(axes)))
+    body = [Rotation(each.axis.shifted(work.wires), each.angle) for each in rotations]
+    hubs = [Parity.packed(each.axis.z, work.bits) for each in rotations]
+    _herald(work, first, last, coins=bits, hubs=hubs)
+    return Teleportation(
+        Resource(wires, (*(gate("h", wire) for wire in wires), *body)),
+        tuple((Pauli.on(wire, "Z"), axis) for wire, axis in zip(wires, axes, strict=True)),
+        tuple(Controlled(Pauli.on(w, "X"), axis) for w, axis in zip(wires, axes, strict=True)),
+        wires,
+        bits,
+    )
+
+
 def _teleportable(
-    diagram: Diagram, first: int, last: int, *, teleportation: Teleportation
+    diagram: Diagram, first: int, last: int, *, teleportation: Teleportation | None = None
 ) -> str | None:
+    if teleportation is None:
+        run = diagram.elements[first : last + 1]
+        if any(isinstance(e, Rotation) and (e.hub or not e.axis.support) for e in run):
+            return "a rotation has a hub, or no axis"
+        return _layer_objection(diagram, first, last)
     coins = tuple(map(Coin, teleportation.coins))
     if diagram.elements[first : first + len(coins)] != coins:
         return "the run must start with a coin for each random outcome: apply herald first"
@@ -180,8 +221,8 @@ def _teleportable(
     spares = [bit for bit in teleportation.bits if Coin(bit) not in coins]
     if reason := (
         _layer_objection(diagram, first + len(coins), last)
-        or _busy_wire(diagram, first, teleportation.wires)
-        or _used_bit(diagram, spares)
+        or busy_wire(diagram, first, teleportation.wires)
+        or used_bit(diagram, spares)
         or _decoding_objection(teleportation, diagram.qubits, wires)
     ):
         return reason
@@ -194,7 +235,12 @@ def _teleportable(
     return "the resource has rotations left over" if offered else None
 
 
-def _teleport(work: Rewriter, first: int, last: int, *, teleportation: Teleportation) -> None:
+def _teleport(
+    work: Rewriter, first: int, last: int, *, teleportation: Teleportation | None = None
+) -> None:
+    if teleportation is None:
+        teleportation = _herald_diagonally(work, first, last)
+        last += len(teleportation.coins)
     bits, wires = teleportation.bits, teleportation.wires
     measurements = map(Measure, teleportation.measurements, bits)
     releases = map(Release, wires, map(Parity.of, bits))
@@ -226,82 +272,4 @@ open_resource = GadgetRule(
     "The resource is a stabilizer state followed by rotations, which may move on their own.",
     lambda diagram, i: None if isinstance(diagram.elements[i], Resource) else "no resource is here",
     _open,
-)
-
-
-@lru_cache(maxsize=1 << 14)
-def _gadget_parts(axis: Pauli, angle: Angle, wire: int) -> tuple[tuple[Element, ...], Pauli, Angle]:
-    """The resource and V for one rotation, the measured axis, and the correction's angle."""
-    measured = Pauli.on(wire, "Z")
-    resource = Resource((wire,), (gate("h", wire), Rotation(measured, angle)))
-    return (resource, *collect(axis, wire)), measured, (angle * 2).reduced()
-
-
-def _injected(gadget: Rotation, wire: int, bit: int) -> tuple[Element, ...]:
-    start, measured, twice = _gadget_parts(gadget.axis, gadget.angle, wire)
-    outcome = Parity(bit, 1)
-    return (
-        *start,
-        Measure(measured, bit),
-        Release(wire, outcome),
-        Correction(gadget.axis, twice, outcome),
-    )
-
-
-def _injected_within(arm: Sequence[Element], wire: int, bit: int) -> tuple[list[Element], int]:
-    elements: list[Element] = []
-    for element in arm:
-        if isinstance(element, Branch):
-            body, bit = _injected_within(element.body, wire, bit)
-            otherwise, bit = _injected_within(element.otherwise, wire, bit)
-            elements.append(Branch(element.tests, tuple(body), tuple(otherwise)))
-        elif isinstance(element, Rotation) and element.hub == EVEN and not is_clifford(element):
-            elements += _injected(element, wire, bit)
-            bit += 1
-        else:
-            elements.append(element)
-    return elements, bit
-
-
-def _injectable(
-    diagram: Diagram, position: int, *, wire: int | None = None, bit: int | None = None
-) -> str | None:
-    element = diagram.elements[position]
-    wire, bit = diagram.wires if wire is None else wire, diagram.bits if bit is None else bit
-    if isinstance(element, Rotation) and element.hub:
-        tossed = position and diagram.elements[position - 1] == Coin(element.hub.offset)
-        if not tossed or element.hub != Parity.of(element.hub.offset):
-            return "a hub must be the coin just before the rotation"
-        return _busy_wire(diagram, position, [wire])
-    if not isinstance(element, Rotation | Branch):
-        return "this is neither a rotation nor a branch"
-    _, end = _injected_within([element], wire, bit)
-    return _busy_wire(diagram, position, [wire]) or _used_bit(
-        diagram, range(bit, max(end, bit + 1))
-    )
-
-
-def _inject(
-    work: Rewriter, position: int, *, wire: int | None = None, bit: int | None = None
-) -> None:
-    element = work.elements[position]
-    wire, bit = work.wires if wire is None else wire, work.bits if bit is None else bit
-    if isinstance(element, Rotation) and element.hub.mask:
-        bit = element.hub.offset
-        work.splice(position - 1, position + 1, _injected(element, wire, bit)[:-1])
-    elif isinstance(element, Rotation):
-        work.splice(position, position + 1, _injected(element, wire, bit))
-    else:
-        injected, end = _injected_within([element], wire, bit)
-        work.splice(position, position + 1, injected)
-        bit = end - 1
-    work.reserve(wire=wire, bit=bit)
-
-
-inject = GadgetRule(
-    "inject",
-    "One rotation is teleported from a one-qubit resource state: herald, teleport and extract in "
-    "one step.",
-    _injectable,
-    _inject,
 )

@@ -87,6 +87,10 @@ class KnownCliffords(Known):
         self.cliffords: list[Clifford] = []
         super().__init__(wires, state)
 
+    @property
+    def knows_something(self) -> bool:
+        return self.fixed != 0 or bool(self.cliffords)
+
     def _changed(self, change: Callable[[Pauli], Pauli], axis: Pauli) -> Pauli:
         self.cliffords = [clifford.mapped(change) for clifford in self.cliffords]
         return change(axis)

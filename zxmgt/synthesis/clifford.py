@@ -7,6 +7,7 @@ from zxmgt.algebra.columns import Columns
 from zxmgt.diagram import Element, Gate
 from zxmgt.diagram.decompose import TO_Z
 from zxmgt.diagram.gates import inverse
+from zxmgt.diagram.peephole import shortened
 
 
 class _Reduction:
@@ -107,4 +108,4 @@ Gate(name='h', qubits=(1,))], [0, 1])
 
 def preparation(stabilizers: Sequence[Pauli]) -> list[Element]:
     """Gates that make, from zeros, a state with these stabilizers."""
-    return inverse(isolate(stabilizers)[0])
+    return shortened(inverse(isolate(stabilizers[::-1])[0]))

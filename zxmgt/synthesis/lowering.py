@@ -18,6 +18,7 @@ from zxmgt.diagram import (
 )
 from zxmgt.diagram.decompose import gate, rotation_gates
 from zxmgt.diagram.gates import quarter_turns
+from zxmgt.diagram.peephole import shortened
 from zxmgt.synthesis.feedforward import feedforward_gates
 from zxmgt.synthesis.network import commuting_gates, diagonal_state
 
@@ -100,4 +101,4 @@ def _resource(resource: Resource) -> Resource:
     if set(base) == plus and len(diagonal) == len(rest):
         network = diagonal_state(diagonal, max(resource.qubits) + 1)
         return Resource(resource.qubits, (*base, *network))
-    return Resource(resource.qubits, tuple(_lower(resource.body)))
+    return Resource(resource.qubits, tuple(shortened(_lower(resource.body))))

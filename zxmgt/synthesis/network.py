@@ -8,6 +8,7 @@ from zxmgt.algebra.columns import Columns
 from zxmgt.diagram import Element, Gate, Rotation
 from zxmgt.diagram.decompose import TO_Z, gate, rotation_gates
 from zxmgt.diagram.gates import TWO_QUBIT_COST, inverse
+from zxmgt.diagram.peephole import shortened
 
 _CANDIDATES = 6
 """How many of an axis's qubits compete for the next CX of a parity network."""
@@ -55,10 +56,10 @@ def _quadratic_form(rotations: Sequence[Rotation]) -> list[Element] | None:
 
 def commuting_gates(rotations: Sequence[Rotation]) -> list[Element]:
     """Gates and one-qubit rotations for commuting rotations, by the cheaper of two methods."""
-    ladders = [each for r in rotations for each in rotation_gates(r.axis, r.angle)]
+    ladders = shortened(each for r in rotations for each in rotation_gates(r.axis, r.angle))
     graph = _quadratic_form(rotations) if len(rotations) > 1 else None
     if graph is not None and two_qubit_count(graph) <= two_qubit_count(ladders):
-        return graph
+        return shortened(graph)
     return ladders
 
 

@@ -1,0 +1,156 @@
+"""`build`: a protocol for one gate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal
+
+from zxmgt.algebra import HALF_PI, Pauli
+from zxmgt.api.arguments import (
+    CouplingLike,
+    StateLike,
+    as_rotations,
+    as_state,
+    finished,
+    reading,
+    with_input,
+)
+from zxmgt.diagram import Diagram, Rotation, State
+from zxmgt.diagram.gates import quarter_turns
+from zxmgt.errors import ZxmgtError
+from zxmgt.formats.notation import parse_pauli
+from zxmgt.protocol.assist import assisted
+from zxmgt.protocol.build import build_protocol, default_resource_qubits
+from zxmgt.protocol.protocol import Protocol
+from zxmgt.protocol.report import rotations_text
+from zxmgt.synthesis.effort import Effort
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+METHODS = ("zx", "standard-form")
+
+
+def _operator(value: str | Diagram, k: int, qubits: int) -> list[Rotation]:
+    """A unitary, given as rotations or as a diagram of gates and rotations."""
+    diagram = as_rotations(value, f"stabilizer {k}", qubits)
+    if diagram.qubits != qubits:
+        raise ZxmgtError(
+            f"stabilizer {k} acts on {diagram.qubits} qubits, and the gate on {qubits}"
+        )
+    rotations = []
+    for element in diagram.elements:
+        if isinstance(element, Rotation) and not element.hub:
+            rotations.append(Rotation(element.axis, element.angle.reduced()))
+        elif (turns := quarter_turns(element)) is not None:
+            rotations += [Rotation(axis, (HALF_PI * n).reduced()) for axis, n in turns]
+        else:
+            raise ZxmgtError(f"stabilizer {k} must be unitary, but it holds {element}")
+    return rotations
+
+
+def _assisted(
+    gate: Diagram, ancilla: StateLike | None, partners: Sequence[str | Pauli] | None
+) -> Diagram:
+    if ancilla is None and partners is None:
+        return assisted(gate)
+    if ancilla is None or not partners:
+        raise ZxmgtError("your own ancillas need both `ancilla`, a state, and `ancilla_paulis`")
+    with reading("ancilla_paulis"):
+        paulis = [each if isinstance(each, Pauli) else parse_pauli(each) for each in partners]
+    typed = [sum(map(str.isalpha, each)) for each in partners if isinstance(each, str)]
+    width = max(*(each.support.bit_length() for each in paulis), *typed, 1)
+    size = ancilla.qubits if isinstance(ancilla, State) else width
+    if size < width:
+        raise ZxmgtError(f"the Q_k act on {width} qubits, and the ancilla state has {size}")
+    return assisted(gate, as_state(ancilla, size, "the ancilla state"), paulis)
+
+
+def _assist_note(wanted: Diagram, gate: Diagram) -> str:
+    before, after = (
+        rotations_text((e for e in each.elements if isinstance(e, Rotation)), each.qubits)
+        for each in (wanted, gate)
+    )
+    count = gate.qubits - wanted.qubits
+    ancillas = "Qubit 0 is an ancilla" if count == 1 else f"Qubits 0 to {count - 1} are ancillas"
+    return (
+        f"This is a different gate: {after} on the input {gate.input}, not {before}. {ancillas}, "
+        "which you supply in that state and which the gate entangles with the data (Corollary 2)."
+    )
+
+
+def build(
+    gate: str | Diagram,
+    *,
+    resource: str | Diagram | None = None,
+    base: StateLike | None = None,
+    input: StateLike | None = None,
+    assist: bool = False,
+    ancilla: StateLike | None = None,
+    ancilla_paulis: Sequence[str | Pauli] | None = None,
+    stabilizers: Sequence[str | Diagram] = (),
+    teleport_corrections: bool = False,
+    method: str = "zx",
+    effort: int = 1,
+    seed: int = 0,
+    objective: Literal["gates", "depth"] = "gates",
+    time_limit: float | None = None,
+    coupling: CouplingLike | None = None,
+    executor: Executor | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Protocol:
+    """A deterministic protocol for commuting rotations (Theorem 1, Corollary 1, Algorithm 1).
+
+    >>> report = build("XX(theta)", resource="XX(theta)", base="0").report()
+    >>> report["measurements"], report["corrections"]
+    (['+XXXX', '+ZZII'], 'XX(2*theta)^m0')
+
+    Args:
+        gate: Rotations such as `ZI(pi/4) ZZ(0.3)`, or t, tdg, sqrt-t, cs, ccz or toffoli.
+        resource: The resource's rotations, paired with the gate's by angle. By default, the
+            smallest diagonal resource.
+        base: The stabilizer state on which the resource's rotations act; by default `+`.
+        input: What is known of the input. Its stabilizers make corrections Pauli (Theorem 4) or
+            Clifford (Corollary 3), and the protocol is then right for that input only.
+        assist: Add ancillas that make all feedforward Pauli. This changes the gate (Corollary 2).
+        ancilla: Your own stabilizer state for those ancillas.
+        ancilla_paulis: Its Q_k, one for each independent axis of the gate, in order.
+        stabilizers: Your own unitary stabilizers of the input, as rotations, to be checked and
+            used as corrections (Corollary 3).
+        teleport_corrections: Teleport non-Clifford corrections of dyadic angles in turn.
+        method: `zx`, or `standard-form` for the paper's own decoder.
+        effort: 1 is the fast path; 2 and 3 search for a cheaper V and feedforward.
+        objective: What that search lowers: two-qubit `gates` or their `depth`.
+        time_limit: Seconds after which the search returns the best that it has.
+        coupling: The pairs of qubits that may share a gate; see docs/connectivity.md.
+        executor: Where the search's restarts run.
+        progress: Called with the fraction of the search that is done.
+
+    Raises:
+        ZxmgtError: For axes that do not commute, a base state that a product of axes stabilizes,
+            or a resource that cannot be paired with the gate.
+    """
+    search = Effort(effort, seed, objective, time_limit, executor, progress)
+    if method not in METHODS:
+        raise ZxmgtError(f"the method is {' or '.join(METHODS)}, not {method!r}")
+    if method != "zx" and effort > 1:
+        raise ZxmgtError("the standard form is a fixed baseline; use effort 1 with it")
+    wanted = source = with_input(as_rotations(gate, "the gate"), input)
+    if assist or ancilla is not None or ancilla_paulis is not None:
+        source = _assisted(wanted, ancilla, ancilla_paulis)
+    rotations = None if resource is None else as_rotations(resource, "the resource")
+    state = None
+    if base is not None:
+        size = default_resource_qubits(source) if rotations is None else rotations.qubits
+        state = as_state(base, base.qubits if isinstance(base, State) else size, "the base")
+    operators = [_operator(each, k, source.qubits) for k, each in enumerate(stabilizers)]
+    protocol = build_protocol(source, resource=rotations, base=state, stabilizers=operators)
+    if source is not wanted:
+        facts = {"ancilla_qubits": source.qubits - wanted.qubits}
+        protocol = replace(protocol, notes=(_assist_note(wanted, source),), facts=facts)
+    if protocol.teleportation is not None and (method != "zx" or effort > 1):
+        from zxmgt.protocol.cheaper import by_search, by_standard_form
+
+        protocol = by_search(protocol, search) if method == "zx" else by_standard_form(protocol)
+    return finished(protocol, search, teleport_corrections=teleport_corrections, coupling=coupling)

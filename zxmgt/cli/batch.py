@@ -1,0 +1,104 @@
+"""Compiling many files into one table."""
+
+import json
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+from zxmgt.api.compile import compile_circuit
+from zxmgt.cli import REFUSED
+from zxmgt.cli.common import Output, progress_bar
+from zxmgt.cli.workers import workers
+from zxmgt.errors import ZxmgtError, ZxmgtWarning
+from zxmgt.formats.files import write_all
+
+Row = dict[str, Any]
+_Task = tuple[str, Output, dict[str, Any]]
+_Result = tuple[Row, dict[Any, str | bytes], list[str]]
+
+_COLUMNS = {
+    "qubits": "qubits",
+    "rotations": "resource_rotations",
+    "states": "resource_states",
+    "2q": "two_qubit_gates",
+    "2q feedforward": "feedforward_two_qubit_gates",
+    "Pauli": "pauli",
+    "Clifford": "clifford",
+    "non-Clifford": "non_clifford",
+    "reaction depth": "reaction_depth",
+}
+_NOT_SUMMED = ("qubits", "reaction_depth")
+
+
+def _compile_one(task: _Task) -> _Result:
+    """A file's row, its outputs and its warnings. The parent writes, so no worker leaves a draft."""
+    file, output, options = task
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ZxmgtWarning)
+        try:
+            protocol = compile_circuit(file, **options)
+            row, contents = protocol.report(), output.contents(protocol)
+        except ZxmgtError as error:
+            row, contents = {"error": str(error)}, {}
+        except MemoryError:
+            row, contents = {"error": "out of memory"}, {}
+    return {"file": file, **row}, contents, [str(each.message) for each in caught]
+
+
+def _table(rows: Sequence[Row]) -> str:
+    good = [{**row, **row["feedforward"]} for row in rows if "error" not in row]
+    keys, figures = _COLUMNS.values(), iter(good)
+    lines = [["file", *_COLUMNS]]
+    for row in rows:
+        values = None if "error" in row else next(figures)
+        lines.append(
+            [row["file"], *([f"{values[key]:,}" for key in keys] if values else ["refused"])]
+        )
+    totals = ["" if key in _NOT_SUMMED else f"{sum(row[key] for row in good):,}" for key in keys]
+    lines.append(["total", *totals])
+    widths = [max(len(line[k]) for line in lines if k < len(line)) for k in range(len(lines[0]))]
+    return "\n".join(
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
+        for name, *cells in lines
+    )
+
+
+def run_batch(
+    files: Sequence[str],
+    output: Output,
+    options: dict[str, Any],
+    *,
+    jobs: int,
+    inputs: Iterable[str | None],
+) -> None:
+    """Compile every file that can be, print the table, and exit with 2 if any was refused."""
+    tasks = [(file, output.named_after(file), options) for file in files]
+    paths = [path for _, each, _ in tasks for path in each.paths]
+    if len(set(paths)) < len(paths):
+        raise ZxmgtError(
+            "two circuits would be written to one file; put {name} in -o, as in -o out/{name}.qasm, "
+            "and give the circuits different names"
+        )
+    if "-" in files and jobs > 1:
+        raise ZxmgtError("standard input cannot be shared among jobs; save it to a file")
+    Output(tuple(paths)).check(inputs)
+    rows = []
+    with progress_bar("compiling") as progress, workers(min(jobs, len(files))) as pool:
+        for row, contents, cautions in (map if pool is None else pool.map)(_compile_one, tasks):
+            try:
+                write_all(contents)
+            except ZxmgtError as error:
+                row = {"file": row["file"], "error": str(error)}
+            rows.append(row)
+            for caution in cautions:
+                click.echo(f"warning: {caution}", err=True)
+            if "error" in row:
+                place = "" if row["file"] in row["error"] else f"{row['file']}: "
+                click.echo(f"error: {place}{row['error']}", err=True)
+            if progress:
+                progress(len(rows) / len(files))
+    click.echo(json.dumps({"results": rows}, indent=2) if output.as_json else _table(rows))
+    if any("error" in row for row in rows):
+        raise click.exceptions.Exit(REFUSED)

@@ -1,0 +1,193 @@
+"""What the commands share: options, output files, reports and progress."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from zxmgt.api.save import EXTENSIONS, exported, extension_of
+from zxmgt.draw import VIEWS
+from zxmgt.formats.files import PathLike, require_writable, write_all
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Command(click.Command):
+    """A command whose arguments may start with a minus sign, as `-XX(0.3)` and `-0.6,0.8` do."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        takes_value = {
+            name
+            for option in self.params
+            if isinstance(option, click.Option) and not option.is_flag
+            for name in option.opts
+        }
+        kept = [
+            f" {word}"
+            if previous not in takes_value and re.match(r"-[IXYZixyz_(.0-9]", word)
+            else word
+            for previous, word in zip(["", *args], args, strict=False)
+        ]
+        return super().parse_args(ctx, kept)
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _gadget_range(_ctx: click.Context, _option: click.Parameter, text: str | None) -> range | None:
+    if text is None:
+        return None
+    found = re.fullmatch(r"\s*(\d{1,9})\s*(?:(:|-|\.\.)\s*(\d{1,9}))?\s*", text)
+    if not found:
+        raise click.BadParameter("write 20-29 or 20:30 for ten gadgets, or 20 for one")
+    return range(int(found[1]), int(found[3] or found[1]) + (found[2] != ":"))
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where a command's result goes."""
+
+    paths: tuple[str, ...] = ()
+    as_json: bool = False
+    qasm_version: int = 3
+    view: str | None = None
+    gadgets: range | None = None
+
+    def check(self, inputs: Iterable[str | None] = ()) -> None:
+        """Refuse, before any work is done, paths that cannot be written or that are inputs."""
+        sources = [each for each in inputs if each]
+        for path in self.paths:
+            extension_of(path)
+            require_writable(path, sources)
+
+    def named_after(self, file: str) -> Output:
+        """The same, with `{name}` in each path standing for a file's name without its extension."""
+        paths = tuple(path.replace("{name}", Path(file).stem) for path in self.paths)
+        return replace(self, paths=paths)
+
+    def contents(self, subject: Any) -> dict[PathLike, str | bytes]:
+        options: dict[str, Any] = {"view": self.view, "gadgets": self.gadgets}
+        return {
+            path: exported(subject, extension_of(path), qasm_version=self.qasm_version, **options)
+            for path in self.paths
+        }
+
+    def write(self, subject: Any) -> None:
+        """Write every file, or none."""
+        write_all(self.contents(subject))
+
+    def show(self, result: Any) -> None:
+        """Print a result that has `report()` and `str()`, and the files that were written."""
+        if self.as_json:
+            click.echo(json.dumps(result.report(), indent=2))
+            return
+        click.echo(str(result))
+        if self.paths:
+            click.echo(f"Wrote {', '.join(self.paths)}")
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+input_option = click.option(
+    "--input",
+    metavar="STATE",
+    help="What is known of the input: letters from 0 1 + - r l T *, stabilizers such as XZ,ZX, or "
+    "a QASM file. By default it is unknown.",
+)
+
+
+def output_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Add -o, --json and the options of the formats, and pass them on as one `output`."""
+
+    @stacked(
+        click.option(
+            "-o",
+            "--output",
+            "paths",
+            multiple=True,
+            metavar="FILE",
+            help=f"Write a file; repeatable. Its extension chooses: {', '.join(EXTENSIONS)}.",
+        ),
+        click.option("--qasm-version", type=click.Choice([2, 3]), default=3, show_default=True),
+        click.option("--view", type=click.Choice(list(VIEWS)), help="What pictures show."),
+        click.option(
+            "--gadgets",
+            metavar="FIRST-LAST",
+            callback=_gadget_range,
+            help="Draw only these gadgets, counted from 0.",
+        ),
+        json_option,
+    )
+    @wraps(function)
+    def command(**options: Any) -> Any:
+        names = ("paths", "as_json", "qasm_version", "view", "gadgets")
+        output = Output(**{name: options.pop(name) for name in names})
+        return function(output=output, **options)
+
+    return command
+
+
+protocol_options = stacked(
+    click.option(
+        "--teleport-corrections",
+        is_flag=True,
+        help="Teleport non-Clifford corrections of dyadic angles in turn.",
+    ),
+    click.option(
+        "--effort",
+        type=click.IntRange(1, 3),
+        default=1,
+        show_default=True,
+        help="1 is the fast path; 2 and 3 search for fewer two-qubit gates.",
+    ),
+    click.option("--seed", type=int, default=0, show_default=True, help="The search's seed."),
+    click.option(
+        "--objective",
+        type=click.Choice(["gates", "depth"]),
+        default="gates",
+        show_default=True,
+        help="What the search lowers.",
+    ),
+    click.option(
+        "--time-limit",
+        type=click.FloatRange(min=0),
+        metavar="SECONDS",
+        help="End the search by then, with the best so far.",
+    ),
+    click.option(
+        "--coupling",
+        metavar="GRAPH",
+        help="Keep two-qubit gates on the edges of a line, a ring, a grid or an edge-list file.",
+    ),
+)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float], None] | None]:
+    """A bar on standard error, shown on a terminal only and once a run has taken a moment."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    shape = "{desc} {percentage:3.0f}% |{bar}| {elapsed}"
+    with tqdm(desc=title, total=1.0, bar_format=shape, delay=0.5, leave=False, miniters=0) as bar:
+
+        def update(fraction: float) -> None:
+            bar.update(max(0.0, min(fraction, 1.0) - bar.n))
+
+        yield update

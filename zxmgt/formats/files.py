@@ -1,0 +1,62 @@
+"""Writing files whole or not at all."""
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from zxmgt.errors import ZxmgtError
+
+PathLike = str | os.PathLike[str]
+
+
+def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse, before any work is done, a path that cannot be written or that is an input."""
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise ZxmgtError(f"cannot write {target}: it is a folder")
+        if not target.parent.is_dir():
+            raise ZxmgtError(f"cannot write {target}: there is no folder {target.parent}")
+        for source in inputs if target.exists() else ():
+            if os.path.isfile(source) and target.samefile(source):
+                raise ZxmgtError(
+                    f"{target} is an input, so it is not overwritten; choose another name"
+                )
+    except OSError as error:
+        raise ZxmgtError(f"cannot write {target}: {error.strerror}") from None
+
+
+def write_all(contents: Mapping[PathLike, str | bytes]) -> None:
+    """Write each file beside its target, and put them in place only when all are complete."""
+    drafts: list[tuple[Path, Path]] = []
+    path: PathLike = ""
+    try:
+        for path, data in contents.items():
+            target = Path(os.path.realpath(path))
+            payload = data.encode() if isinstance(data, str) else data
+            if target.exists() and not target.is_file() and not target.is_dir():
+                # A pipe or a device cannot be replaced, and holds nothing to lose.
+                target.write_bytes(payload)
+                continue
+            drafts.append((target.with_name(f".zxmgt-{uuid.uuid4().hex}.part"), target))
+            with open(drafts[-1][0], "xb") as file:
+                file.write(payload)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.is_file():
+                shutil.copymode(target, drafts[-1][0])
+        for draft, path in drafts:
+            os.replace(draft, path)
+    except OSError as error:
+        raise ZxmgtError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        for draft, _ in drafts:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def write_whole(path: PathLike, data: str | bytes) -> None:
+    write_all({path: data})

@@ -1,0 +1,253 @@
+"""OpenQASM 3 and 2 that Qiskit and pytket load unchanged."""
+
+from collections.abc import Sequence
+
+from zxmgt.algebra import Angle, Parity, Pauli
+from zxmgt.diagram import (
+    Barrier,
+    Branch,
+    Correction,
+    Diagram,
+    Element,
+    Gate,
+    Measure,
+    Register,
+    Release,
+    Reset,
+    Resource,
+    Rotation,
+)
+from zxmgt.diagram.decompose import rotation_gates
+from zxmgt.diagram.inspect import bits_written, parities, symbols, walk
+from zxmgt.errors import ZxmgtError
+from zxmgt.formats.qasm_conditions import Bits
+from zxmgt.formats.qasm_names import Names, comment
+from zxmgt.protocol.resource_kinds import kind_of
+
+_SPELLINGS = {2: {"sx": "rx(pi/2)", "sxdg": "rx(-pi/2)"}, 3: {"sxdg": "rx(-pi/2)"}}
+_T_GATES = {1: "t", 7: "tdg"}
+
+
+class _Writer:
+    def __init__(self, circuit: Diagram, version: int) -> None:
+        self.circuit, self.version = circuit, version
+        self.lines: list[str] = []
+        self.names = Names(version)
+        data = circuit.qubit_registers or (Register("q", circuit.qubits),)
+        theirs = (*data, *circuit.bit_registers)
+        used = symbols(circuit.elements)
+        if used and version == 2:
+            raise ZxmgtError(
+                f"QASM 2 has no symbolic angles, and this has {', '.join(used)}; export QASM 3"
+            )
+        claimed = self.names.claim_users([*(name for name, _ in theirs), *used])
+        renamed = [Register(name, size) for name, (_, size) in zip(claimed, theirs, strict=False)]
+        self.symbols = dict(zip(used, claimed[len(theirs) :], strict=True))
+        self.qubit_registers = renamed[: len(data)]
+        self.qubit_registers.append(Register(self.names.claim("r"), circuit.ancillas))
+        self.qubits = [f"{name}[{k}]" for name, size in self.qubit_registers for k in range(size)]
+        outcomes = [self.names.claim(f"m{k}") for k in range(circuit.outcomes)]
+        self.bits = Bits(renamed[len(data) :], outcomes, self.names, version, self.lines.append)
+        self.definitions: dict[str, str] = {}
+        """Each prep_ gate's name, under the text that follows the name in its definition."""
+        self._texts: dict[int, list[str]] = {}
+        self._corrections: dict[tuple[Pauli, Angle], list[str]] = {}
+
+    def unitary(self, element: Element, qubits: Sequence[str] | dict[int, str]) -> list[str]:
+        """The statements for a gate or a rotation of one qubit."""
+        if isinstance(element, Gate):
+            operands = [qubits[q] for q in element.qubits]
+            if element.name == "swap" and self.version == 2:
+                return [f"cx {', '.join(operands[::step])};" for step in (1, -1, 1)]
+            name = _SPELLINGS[self.version].get(element.name, element.name)
+            return [f"{name} {', '.join(operands)};"]
+        if not isinstance(element, Rotation) or element.hub or element.axis.weight > 1:
+            raise ZxmgtError(f"{element} has no QASM form; export a protocol's circuit")
+        statements = []
+        for part in rotation_gates(element.axis, element.angle):
+            if isinstance(part, Rotation):
+                (qubit,) = part.axis.qubits
+                letter = part.axis.letter(qubit).lower()
+                name = _T_GATES.get(part.angle.eighth_turns or 0, "") if letter == "z" else ""
+                name = name or f"r{letter}({part.angle.text(self.symbols)})"
+                statements.append(f"{name} {qubits[qubit]};")
+            else:
+                statements += self.unitary(part, qubits)
+        return statements
+
+    def resource(self, resource: Resource) -> list[str]:
+        """Resets and a prep_ gate, which is defined on first use."""
+        kind, arguments = kind_of(resource), ""
+        formal = {wire: f"a{k}" for k, wire in enumerate(resource.qubits)}
+        last = resource.body[-1] if resource.body else None
+        if kind == "rz" and isinstance(last, Rotation):
+            angle = -last.angle if last.axis.sign else last.angle
+            arguments, definition = (
+                f"({angle.text(self.symbols)})",
+                "(phi) a0 { h a0; rz(phi) a0; }",
+            )
+        else:
+            if used := [self.symbols[name] for name in symbols(resource.body)]:
+                arguments = f"({', '.join(used)})"
+                formal = {wire: _unlike(name, used) for wire, name in formal.items()}
+            body = [line for inner in resource.body for line in self.unitary(inner, formal)]
+            joined = (
+                "\n  ".join(["{", *body]) + "\n}" if len(body) > 4 else " ".join(["{", *body, "}"])
+            )
+            definition = f"{arguments} {', '.join(formal.values())} {joined}"
+        if definition not in self.definitions:
+            taken = f"prep_{kind}" in self.definitions.values()
+            self.definitions[definition] = f"prep_{kind}" + f"_{len(self.definitions)}" * taken
+        operands = [self.qubits[wire] for wire in resource.qubits]
+        call = f"{self.definitions[definition]}{arguments} {', '.join(operands)};"
+        return [*(f"reset {operand};" for operand in operands), call]
+
+    def statements(self, element: Element) -> list[str]:
+        """The statements for an element that tests no bit."""
+        if isinstance(element, Resource):
+            return self.resource(element)
+        if isinstance(element, Reset):
+            return [f"reset {self.qubits[element.qubit]};"]
+        if isinstance(element, Barrier):
+            operands = ", ".join(self.qubits[q] for q in element.qubits)
+            return [f"barrier {operands};"] if operands else []
+        return self.unitary(element, self.qubits)
+
+    def measure(self, element: Measure, start: str) -> None:
+        x, z, sign = element.axis
+        if x or sign or z.bit_count() != 1:
+            raise ZxmgtError(
+                f"measuring {element.axis} has no QASM form; export a protocol's circuit"
+            )
+        qubit = self.qubits[z.bit_length() - 1]
+        if element.bit in self.bits.shadows:
+            self.lines.append(start + self.bits.measure(qubit, self.bits.shadows[element.bit]))
+        self.lines.append(start + self.bits.measure(qubit, element.bit))
+
+    def correction(self, element: Correction, start: str, guard: Parity | None) -> None:
+        parity = element.parity
+        simple = element.is_pauli or (parity.mask == 1 and element.axis.weight == 1)
+        if guard is not None or not simple:
+            body = tuple(rotation_gates(element.axis, element.angle))
+            self.branch(Branch((parity,), body), start, guard)
+            return
+        key = element.axis, element.angle
+        texts = self._corrections.get(key)
+        if texts is None:
+            parts = rotation_gates(*key)
+            texts = self._corrections[key] = [
+                t for p in parts for t in self.unitary(p, self.qubits)
+            ]
+        if parity.mask == 1:
+            conditions = [self.bits.on_bit(parity.offset, parity.constant ^ 1)]
+        else:
+            conditions = [""] * parity.constant + [self.bits.on_bit(bit) for bit in parity.bits]
+        for condition in conditions:
+            for text in texts:
+                self.lines.append(start + condition + text)
+
+    def branch(self, branch: Branch, start: str, guard: Parity | None) -> None:
+        """One `if` for each statement where that will do; else blocks, or guard bits in QASM 2."""
+        tests, bits = branch.tests, self.bits
+        inside = branch.body + branch.otherwise
+        tested = {bit for test in tests for bit in test.bits}
+        flat = not any(isinstance(each, Branch | Correction) for each in inside)
+        stable = not tested & bits_written(inside)
+        direct = bits.direct(tests) if guard is None else None
+        if direct and flat and stable and not branch.otherwise:
+            self.write(branch.body, start + direct, None)
+        elif self.version == 3:
+            if direct is None and len(tests) > 1 and not branch.otherwise:
+                self.branch(Branch(tests[:1], (Branch(tests[1:], branch.body),)), start, None)
+                return
+            if direct is None:
+                self.branch(
+                    Branch((bits.compute(tests),), branch.body, branch.otherwise), start, None
+                )
+                return
+            for opening, arm in ((direct, branch.body), ("} else ", branch.otherwise)):
+                if arm or opening == direct:
+                    self.lines.append(f"{start}{opening}{{")
+                    self.write(arm, start + "  ", None)
+            self.lines.append(start + "}")
+        else:
+            single = direct and stable and len(tests) == 1
+            then = tests[0] if single else bits.compute(tests, guard)
+            otherwise = (
+                ~then if guard is None or not branch.otherwise else bits.compute([~then], guard)
+            )
+            for condition, arm in ((then, branch.body), (otherwise, branch.otherwise)):
+                self.write(arm, bits.on_bit(condition.offset, condition.constant ^ 1), condition)
+
+    def write(self, elements: Sequence[Element], start: str, guard: Parity | None) -> None:
+        """Write each statement after `start`: an indent, a condition, or both.
+
+        Args:
+            guard: In QASM 2, the bit that `start` tests, for inner conditions to include.
+        """
+        append, texts = self.lines.append, self._texts
+        for element in elements:
+            if type(element) is Release:
+                continue
+            if type(element) is Measure:
+                self.measure(element, start)
+            elif type(element) is Correction:
+                self.correction(element, start, guard)
+            elif type(element) is Branch:
+                self.branch(element, start, guard)
+            elif start:
+                # QASM 2 has no conditional barrier.
+                prefix = "" if type(element) is Barrier else start
+                self.lines += [prefix + text for text in self.statements(element)]
+            else:
+                # Equal gates are mostly one shared object, and the circuit keeps each one alive.
+                known = texts.get(id(element))
+                if known is None:
+                    known = texts[id(element)] = self.statements(element)
+                for text in known:
+                    append(text)
+
+    def shadow_tested_bits(self) -> None:
+        for element in walk(self.circuit.elements):
+            if isinstance(element, Branch | Correction):
+                tests = parities(element)
+                for test in () if self.bits.on_register(tests) else tests:
+                    for bit in test.bits:
+                        self.bits.shadow(bit)
+
+    def header(self) -> list[str]:
+        old, bits = self.version == 2, self.bits
+        lines = (
+            ["OPENQASM 2.0;", 'include "qelib1.inc";']
+            if old
+            else ["OPENQASM 3.0;", 'include "stdgates.inc";']
+        )
+        lines.append("// Magic gate teleportation, written by zxmgt. The data qubits come first.")
+        if self.circuit.input is not None:
+            lines.append(f"// Right only for this input: {comment(str(self.circuit.input))}")
+        lines += [f"input float[64] {name};" for name in self.symbols.values()]
+        lines += [f"gate {name}{text}" for text, name in self.definitions.items()]
+        qubit, bit = (
+            ("qreg {}[{}];", "creg {}[{}];") if old else ("qubit[{1}] {0};", "bit[{1}] {0};")
+        )
+        helper = [Register(bits.helper, 1)] if bits.helper else []
+        lines += [qubit.format(*each) for each in self.qubit_registers + helper if each.size]
+        lines += [bit.format(*each) for each in bits.registers if each.size]
+        return lines + [bit.format(name, 1) for name in bits.singles]
+
+
+def _unlike(name: str, others: Sequence[str]) -> str:
+    while name in others:
+        name += "_"
+    return name
+
+
+def write_qasm(circuit: Diagram, *, version: int = 3) -> str:
+    """The text of a circuit whose rotations and measurements each act on one qubit."""
+    if version not in (2, 3):
+        raise ZxmgtError(f"the QASM version is 2 or 3, not {version!r}")
+    writer = _Writer(circuit, version)
+    if version == 2 and circuit.bit_registers:
+        writer.shadow_tested_bits()
+    writer.write(circuit.elements, "", None)
+    return "\n".join([*writer.header(), *writer.lines, ""])

@@ -1,0 +1,232 @@
+"""Saved protocols, diagrams and proofs: versioned JSON that reloads exactly."""
+
+from __future__ import annotations
+
+import importlib
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from zxmgt.algebra import Angle, Parity, Pauli
+from zxmgt.diagram import Diagram, Element, Register, Resource, Rotation, State
+from zxmgt.diagram.validity import faults
+from zxmgt.errors import ZxmgtError
+from zxmgt.formats.json_values import (
+    ANGLE,
+    BIT,
+    ELEMENT,
+    ELEMENTS,
+    PARITY,
+    PAULI,
+    TEXT,
+    WIRE,
+    Codec,
+    Malformed,
+    expect,
+    inside,
+    many,
+    only,
+    optional,
+    record,
+    row,
+)
+from zxmgt.protocol.protocol import HiddenCode, Protocol, Replacement
+from zxmgt.rewrite.proof import Proof
+from zxmgt.rewrite.rule import Rule, Step
+from zxmgt.rewrite.rules import GADGET_RULES
+from zxmgt.rewrite.teleport import Teleportation
+
+FORMAT = "zxmgt"
+VERSION = 1
+
+Saved = Protocol | Diagram | Proof[Diagram]
+
+_SEARCH_RULES = (
+    "zxmgt.synthesis.circuit_search",
+    "zxmgt.protocol.cheaper",
+    "zxmgt.protocol.routed",
+)
+"""Modules with `RULES` of their own, which are loaded only for a proof that uses one."""
+
+
+def _checked_diagram(**parts: Any) -> Diagram:
+    diagram = Diagram(**parts)
+    for fault in faults(diagram):
+        raise Malformed(fault)
+    return diagram
+
+
+_ROTATIONS, _PAULIS = many(only(Rotation)), many(PAULI)
+_REGISTERS = many(row(Register, TEXT, BIT))
+_DIAGRAM = record(
+    _checked_diagram,
+    qubits=WIRE,
+    ancillas=WIRE,
+    outcomes=BIT,
+    qubit_registers=_REGISTERS,
+    bit_registers=_REGISTERS,
+    input=optional(
+        record(State, qubits=WIRE, stabilizers=_PAULIS, rotations=_ROTATIONS, text=TEXT)
+    ),
+    elements=ELEMENTS,
+)
+_TELEPORTATION = record(
+    Teleportation,
+    resource=only(Resource),
+    generators=many(row(lambda *pair: pair, PAULI, PAULI)),
+    decoder=ELEMENTS,
+    wires=many(WIRE),
+    bits=many(BIT),
+)
+_CODE = record(
+    HiddenCode,
+    resource_qubits=WIRE,
+    data_qubits=WIRE,
+    measurements=_PAULIS,
+    stabilizers=_PAULIS,
+    logical_x=_PAULIS,
+    logical_z=_PAULIS,
+    heralded=_ROTATIONS,
+)
+_TAGGED: dict[str, tuple[Any, Codec]] = {
+    "pauli": (Pauli, PAULI),
+    "parity": (Parity, PARITY),
+    "angle": (Angle, ANGLE),
+    "element": (Element, ELEMENT),
+    "teleportation": (Teleportation, _TELEPORTATION),
+}
+
+
+def _write_option(value: Any) -> Any:
+    for tag, (kind, codec) in _TAGGED.items():
+        if isinstance(value, kind):
+            return {tag: codec.write(value)}
+    if isinstance(value, tuple | list):
+        return [_write_option(item) for item in value]
+    if value is None or isinstance(value, int | str):
+        return value
+    raise ZxmgtError(f"a step's option of type {type(value).__name__} cannot be saved")
+
+
+def _read_option(data: Any) -> Any:
+    if isinstance(data, list):
+        return tuple(inside(k, _read_option, item) for k, item in enumerate(data))
+    if not isinstance(data, dict):
+        return data
+    if len(data) != 1 or (tag := next(iter(data))) not in _TAGGED:
+        raise Malformed(f"an option's tag is one of {', '.join(_TAGGED)}")
+    return inside(tag, _TAGGED[tag][1].read, data[tag])
+
+
+_OPTIONS = Codec(
+    lambda options: {name: _write_option(value) for name, value in options.items()},
+    lambda data: {n: inside(n, _read_option, v) for n, v in expect(data, dict, "options").items()},
+)
+
+
+def _steps(user_rules: Iterable[Rule[Diagram]]) -> Codec:
+    rules: dict[str, Rule[Diagram]] = {**GADGET_RULES, **{r.name: r for r in user_rules}}
+
+    def find(data: Any) -> Rule[Diagram]:
+        name = TEXT.read(data)
+        for module in _SEARCH_RULES:
+            if name not in rules:
+                more = getattr(importlib.import_module(module), "RULES", ())
+                rules.update(
+                    {r.name: r for r in (more.values() if isinstance(more, dict) else more)}
+                )
+        if name not in rules:
+            raise Malformed(f"there is no rule {name!r}; pass your own rules to zxmgt.load")
+        return rules[name]
+
+    return many(row(Step, Codec(lambda rule: rule.name, find), many(BIT), _OPTIONS))
+
+
+def _checked_protocol(steps: tuple[Step, ...] | None, **parts: Any) -> Protocol:
+    protocol = Protocol(**{**parts, "circuit": parts["circuit"] or parts["diagram"]})
+    diagram, code = protocol.diagram, protocol.code
+    others = protocol.source, protocol.circuit, protocol.before_simplifying or diagram
+    if any(other.qubits != diagram.qubits for other in others):
+        raise Malformed("the diagrams differ in their data qubits")
+    if code is not None and code.data_qubits != diagram.qubits:
+        raise Malformed("the code and the diagram differ in their data qubits")
+    if steps is None:
+        return protocol
+    return replace(protocol, proof=Proof(protocol.source, steps, diagram))
+
+
+class _Stored:
+    """A protocol as it is saved: without what would repeat its diagrams."""
+
+    def __init__(self, protocol: Protocol) -> None:
+        vars(self).update(vars(protocol))
+        self.circuit = None if protocol.circuit == protocol.diagram else protocol.circuit
+        self.steps = protocol.proof.steps if protocol.proof else None
+
+
+def _codecs(user_rules: Iterable[Rule[Diagram]] = ()) -> dict[str, Codec]:
+    steps = _steps(user_rules)
+    proof = record(Proof, start=_DIAGRAM, steps=steps, end=_DIAGRAM)
+    protocol = record(
+        _checked_protocol,
+        source=_DIAGRAM,
+        diagram=_DIAGRAM,
+        circuit=optional(_DIAGRAM),
+        code=optional(_CODE),
+        steps=optional(steps),
+        teleportation=optional(_TELEPORTATION),
+        lemma_proof=optional(proof),
+        replacements=many(row(Replacement, BIT, _ROTATIONS)),
+        before_simplifying=optional(_DIAGRAM),
+        facts=Codec(dict, lambda data: expect(data, dict, "an object")),
+        notes=many(TEXT),
+    )
+    return {"protocol": protocol, "diagram": _DIAGRAM, "proof": proof}
+
+
+def to_json(subject: Saved) -> str:
+    """The text of a saved file."""
+    if isinstance(subject, Proof) and not isinstance(subject.start, Diagram):
+        raise ZxmgtError("only gadget-level proofs are saved as JSON; save this one as .zxp")
+    kind = type(subject).__name__.lower()
+    stored = _Stored(subject) if isinstance(subject, Protocol) else subject
+    state = subject.source if isinstance(subject, Protocol) else None
+    heading = {"format": FORMAT, "version": VERSION, "kind": kind}
+    if state is not None:
+        heading["input"] = None if state.input is None else str(state.input)
+    parts = {**heading, **_codecs()[kind].write(stored)}
+    lines = (f'"{key}": {json.dumps(value, separators=(",", ":"))}' for key, value in parts.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def from_json(text: str, *, name: str = "the text", rules: Iterable[Rule[Diagram]] = ()) -> Saved:
+    """Read a saved file. It is parsed and checked; nothing in it is run."""
+    try:
+        data = json.loads(text)
+        if not isinstance(data, dict) or data.get("format") != FORMAT:
+            raise ZxmgtError(
+                f"{name} was not saved by zxmgt: save one with -o FILE.json (--json prints a "
+                "report, which cannot be loaded)"
+            )
+        if data.get("version") != VERSION:
+            raise ZxmgtError(
+                f"{name} has format version {data.get('version')!r}, and this release reads "
+                f"version {VERSION}; a newer zxmgt may read it"
+            )
+        codecs, kind = _codecs(rules), data.get("kind")
+        if not isinstance(kind, str) or kind not in codecs:
+            raise Malformed(f"the kind is one of {', '.join(codecs)}", "kind")
+        saved: Saved = codecs[kind].read(data)
+    except json.JSONDecodeError as error:
+        place = f"{name}, line {error.lineno}, column {error.colno}"
+        raise ZxmgtError(f"{place}: this is not JSON: {error.msg}") from None
+    except Malformed as error:
+        raise ZxmgtError(f"{name} is damaged {error}") from None
+    except RecursionError:
+        raise ZxmgtError(f"{name} is nested too deeply") from None
+    except ZxmgtError:
+        raise
+    except ValueError:
+        raise ZxmgtError(f"{name} holds a number with too many digits") from None
+    return saved

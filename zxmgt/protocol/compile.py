@@ -1,0 +1,115 @@
+"""A deterministic protocol for a whole circuit."""
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from zxmgt.algebra import HALF_PI
+from zxmgt.diagram import Diagram, Measure, Rotation
+from zxmgt.errors import ZxmgtError
+from zxmgt.protocol.circuit_feedforward import find_units, may_know_state, teleport_units
+from zxmgt.protocol.gather import gather_layers
+from zxmgt.protocol.priority import named_axes, put_dearest_first
+from zxmgt.protocol.protocol import Protocol
+from zxmgt.rewrite.fusion import fuse_all
+from zxmgt.rewrite.inject import inject_all
+from zxmgt.rewrite.merging import extract, unfuse
+from zxmgt.rewrite.moves import defer_measurements, final_measurements
+from zxmgt.rewrite.rewriter import Rewriter
+from zxmgt.synthesis.effort import Effort
+from zxmgt.synthesis.lowering import lower
+
+RESOURCES = ("single", "ccz", "block")
+
+PROOF_ELEMENTS = 5000
+"""By default a proof is recorded for circuits of up to this many elements."""
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Diagrams hold no cycles, and scanning millions of elements for them doubles the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _defer_final_measurements(work: Rewriter) -> None:
+    final = final_measurements(work.elements) if Measure in map(type, work.elements) else []
+    if final and final[0] != len(work.elements) - len(final):
+        work.apply(defer_measurements, *final)
+
+
+def _reduce_to_t(work: Rewriter) -> None:
+    """Split a quarter turn off each rotation by 3pi/4, so that it takes an ordinary T state."""
+    elements = work.elements
+    places = [
+        position
+        for position, element in enumerate(elements)
+        if type(element) is Rotation
+        and element.angle.eighth_turns in (3, 5)
+        and element.axis.weight == 1
+    ]
+    for position in work.sweep_back(reversed(places)):
+        gadget = elements[position]
+        assert isinstance(gadget, Rotation)
+        work.apply(unfuse, position, angle=HALF_PI if gadget.angle.eighth_turns == 3 else -HALF_PI)
+        work.apply(extract, position)
+
+
+@collector_paused()
+def compile_diagram(
+    source: Diagram,
+    *,
+    resources: str = "single",
+    max_width: int = 8,
+    pauli_on: Sequence[int] = (),
+    effort: Effort,
+    proof: bool | None = None,
+) -> Protocol:
+    """Fuse the circuit's gadgets, simplify their feedforward, and teleport them."""
+    if resources not in RESOURCES:
+        raise ZxmgtError(f"the resources are one of {', '.join(RESOURCES)}, not {resources!r}")
+    if max_width < 1:
+        raise ZxmgtError(f"a resource state has at least one qubit, not {max_width}")
+    if source.ancillas:
+        raise ZxmgtError("this diagram is a protocol already; compile its source")
+    work = Rewriter(
+        source, record=len(source.elements) <= PROOF_ELEMENTS if proof is None else proof
+    )
+    _defer_final_measurements(work)
+    fuse_all(work)
+    if effort.level == 1 and effort.progress:
+        effort.progress(0.4)
+    named = named_axes(work, pauli_on) if pauli_on else {}
+    if effort.level > 1:
+        from zxmgt.synthesis.circuit_search import optimise
+
+        optimise(work, effort)
+        work.tidy()
+    _reduce_to_t(work)
+    simplify = may_know_state(work)
+    if simplify:
+        put_dearest_first(work, named)
+    layers = gather_layers(work, max_width) if resources == "block" else {}
+    units = find_units(work, layers, simplify=simplify) if simplify or layers else []
+    before = None
+    if any(unit.flippers for unit in units):
+        usual = Rewriter(work.diagram(), record=False)
+        kept = [unit._replace(flippers=()) for unit in units if len(unit.layer) != 1]
+        teleport_units(usual, kept)
+        before = usual.diagram()
+    replacements = teleport_units(work, units)
+    inject_all(work, source.bits)
+    diagram = work.diagram()
+    return Protocol(
+        source,
+        diagram,
+        lower(diagram),
+        proof=work.proof(),
+        replacements=tuple(replacements),
+        before_simplifying=before,
+    )

@@ -1,0 +1,165 @@
+"""Teleporting one rotation at a time, from one-qubit resource states."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from zxmgt.algebra import EVEN, Angle, Parity, Pauli
+from zxmgt.diagram import (
+    Branch,
+    Coin,
+    Correction,
+    Diagram,
+    Element,
+    Measure,
+    Release,
+    Resource,
+    Rotation,
+)
+from zxmgt.diagram.decompose import collect, gate
+from zxmgt.diagram.gates import is_clifford
+from zxmgt.diagram.inspect import walk
+from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
+from zxmgt.rewrite.teleport import busy_wire, used_bit
+
+
+@lru_cache(maxsize=1 << 14)
+def _gadget_parts(axis: Pauli, angle: Angle, wire: int) -> tuple[tuple[Element, ...], Pauli, Angle]:
+    """The resource and V for one rotation, the measured axis, and the correction's angle."""
+    measured = Pauli.on(wire, "Z")
+    resource = Resource((wire,), (gate("h", wire), Rotation(measured, angle)))
+    return (resource, *collect(axis, wire)), measured, (angle * 2).reduced()
+
+
+def _injected(gadget: Rotation, wire: int, bit: int) -> tuple[Element, ...]:
+    start, measured, twice = _gadget_parts(gadget.axis, gadget.angle, wire)
+    outcome = Parity(bit, 1)
+    return (
+        *start,
+        Measure(measured, bit),
+        Release(wire, outcome),
+        Correction(gadget.axis, twice, outcome),
+    )
+
+
+def _injected_within(arm: Sequence[Element], wire: int, bit: int) -> tuple[list[Element], int]:
+    elements: list[Element] = []
+    for element in arm:
+        if isinstance(element, Branch):
+            body, bit = _injected_within(element.body, wire, bit)
+            otherwise, bit = _injected_within(element.otherwise, wire, bit)
+            elements.append(Branch(element.tests, tuple(body), tuple(otherwise)))
+        elif isinstance(element, Rotation) and element.hub == EVEN and not is_clifford(element):
+            elements += _injected(element, wire, bit)
+            bit += 1
+        else:
+            elements.append(element)
+    return elements, bit
+
+
+def _injectable(
+    diagram: Diagram, position: int, *, wire: int | None = None, bit: int | None = None
+) -> str | None:
+    element = diagram.elements[position]
+    wire, bit = diagram.wires if wire is None else wire, diagram.bits if bit is None else bit
+    if isinstance(element, Rotation) and element.hub:
+        tossed = position and diagram.elements[position - 1] == Coin(element.hub.offset)
+        if not tossed or element.hub != Parity.of(element.hub.offset):
+            return "a hub must be the coin just before the rotation"
+        return busy_wire(diagram, position, [wire])
+    if not isinstance(element, Rotation | Branch):
+        return "this is neither a rotation nor a branch"
+    _, end = _injected_within([element], wire, bit)
+    return busy_wire(diagram, position, [wire]) or used_bit(diagram, range(bit, max(end, bit + 1)))
+
+
+def _inject(
+    work: Rewriter, position: int, *, wire: int | None = None, bit: int | None = None
+) -> None:
+    element = work.elements[position]
+    wire, bit = work.wires if wire is None else wire, work.bits if bit is None else bit
+    if isinstance(element, Rotation) and element.hub.mask:
+        bit = element.hub.offset
+        work.splice(position - 1, position + 1, _injected(element, wire, bit)[:-1])
+    elif isinstance(element, Rotation):
+        work.splice(position, position + 1, _injected(element, wire, bit))
+    else:
+        injected, end = _injected_within([element], wire, bit)
+        work.splice(position, position + 1, injected)
+        bit = end - 1
+    work.reserve(wire=wire, bit=bit)
+
+
+inject = GadgetRule(
+    "inject",
+    "One rotation is teleported from a one-qubit resource state: herald, teleport and extract in "
+    "one step.",
+    _injectable,
+    _inject,
+)
+
+
+def _is_dyadic_magic(element: Element) -> bool:
+    return isinstance(element, Correction) and (element.angle.level or 0) > 2
+
+
+def _descended(arm: Sequence[Element], wire: int, bit: int) -> tuple[list[Element], int]:
+    elements: list[Element] = []
+    for element in arm:
+        if isinstance(element, Branch):
+            body, bit = _descended(element.body, wire, bit)
+            otherwise, bit = _descended(element.otherwise, wire, bit)
+            element = Branch(element.tests, tuple(body), tuple(otherwise))
+        while isinstance(element, Correction) and _is_dyadic_magic(element):
+            # The new bit stays 0 where the branch is not taken, so its correction needs no nesting.
+            *steps, correction = _injected(Rotation(element.axis, element.angle), wire, bit)
+            elements.append(Branch((element.parity,), tuple(steps)))
+            element, bit = correction, bit + 1
+        elements.append(element)
+    return elements, bit
+
+
+def _descendable(diagram: Diagram, position: int, *, wire: int) -> str | None:
+    if not any(map(_is_dyadic_magic, walk(diagram.elements[position : position + 1]))):
+        return "this holds no non-Clifford correction by a dyadic multiple of pi"
+    return busy_wire(diagram, position, [wire])
+
+
+def _descend(work: Rewriter, position: int, *, wire: int) -> None:
+    elements, end = _descended(work.elements[position : position + 1], wire, work.bits)
+    work.splice(position, position + 1, elements)
+    work.reserve(wire=wire, bit=end - 1)
+
+
+descend = GadgetRule(
+    "descend",
+    "A non-Clifford correction is teleported in turn, down the Clifford hierarchy, until the last "
+    "correction is Clifford.",
+    _descendable,
+    _descend,
+)
+
+
+def outcomes_needed(element: Element) -> int:
+    """How many outcomes `inject` gives to a rotation or a branch."""
+    return sum(isinstance(each, Rotation) and not is_clifford(each) for each in walk([element]))
+
+
+def inject_all(work: Rewriter, first_bit: int) -> None:
+    """Teleport every remaining rotation through the first ancilla, numbering outcomes in order."""
+    wire, bit, elements = work.start.qubits, first_bit, work.elements
+    for element in work.sweep():
+        if type(element) is Rotation:
+            work.apply(inject, len(elements) - 1, wire=wire, bit=bit)
+            bit += 1
+        elif type(element) is Resource:
+            bit += len(element.qubits)
+        elif type(element) is Branch and (needed := outcomes_needed(element)):
+            work.apply(inject, len(elements) - 1, wire=wire, bit=bit)
+            bit += needed
+
+
+def descend_all(work: Rewriter) -> None:
+    """Teleport every non-Clifford correction whose angle is a dyadic multiple of pi."""
+    for element in work.sweep():
+        if isinstance(element, Correction | Branch) and any(map(_is_dyadic_magic, walk([element]))):
+            work.apply(descend, len(work.elements) - 1, wire=work.start.qubits)

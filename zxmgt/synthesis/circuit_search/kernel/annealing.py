@@ -1,0 +1,159 @@
+"""Simulated annealing of a Pauli network."""
+
+import hashlib
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from zxmgt.synthesis.circuit_search.kernel.hop import hop
+from zxmgt.synthesis.circuit_search.kernel.layers import assign_layers
+from zxmgt.synthesis.circuit_search.kernel.splittings import tables
+from zxmgt.synthesis.circuit_search.kernel.window import rewrite_window
+from zxmgt.synthesis.circuit_search.kernel.workspace import (
+    CAPACITY,
+    WORKSPACE,
+    Record,
+    compiled,
+    legs,
+    renamed,
+    uniform,
+)
+from zxmgt.synthesis.circuit_search.network import Network
+
+_HOT, _COLD = 0.27, 0.11
+"""The first and last temperatures, in gates."""
+
+_CHEAP_SWAP, _DEAR_SWAP = 0.2, 1.6
+"""What the search first and last pays for each swap that the network's end lacks."""
+
+_GATE_HOP, _ROTATION_HOP = 0.35, 0.2
+"""The chance that an item hops in a sweep. A gate that does not hop ends a window."""
+
+_STAGES = 64
+"""The number of steps in which the temperature falls. The clock is read at each."""
+
+
+class Run(NamedTuple):
+    """One seeded anneal.
+
+    Attributes:
+        work: Its length, in the units of the workspace's `work`.
+        shallow: Whether to keep the shallowest network that has no more gates than the first.
+        deadline: The `time.time()` at which to give up.
+    """
+
+    network: Network
+    seed: str
+    work: int
+    shallow: bool
+    deadline: float
+
+
+class Found(NamedTuple):
+    """A network, with the gates and the depth of its circuit."""
+
+    network: Network
+    gates: int
+    depth: int
+
+
+@compiled
+def _sweep(space: Record, table: Record) -> None:
+    """Try a move on each item, and then turn the network round, so that moves go both ways."""
+    for leg in range(4 * space.wires + 4):
+        space.renaming[leg] = space.change[leg] = leg
+    space.top = 0
+    for position in range(space.size):
+        item = space.done[space.top] = renamed(space.source[position], space.renaming)
+        space.top += 1
+        is_gate = legs(item)[1] & 3 != 0
+        if uniform(space) < (_GATE_HOP if is_gate else _ROTATION_HOP):
+            hop(space)
+        elif is_gate:
+            rewrite_window(space, table)
+    space.work += 2 * space.size + space.wires
+    space.size = space.top
+    for position in range(space.size):
+        space.source[position] = space.done[space.size - 1 - position]
+    for wire in range(space.wires):
+        space.spare[space.home[wire]] = wire
+    for wire in range(space.wires):
+        space.home[wire] = space.spare[wire]
+
+
+@compiled
+def _restore_names(space: Record) -> None:
+    """After a backward sweep, rename the legs so that those at the start are the circuit's own."""
+    for leg in range(4 * space.wires):
+        space.change[space.renaming[leg]] = leg
+    for position in range(space.size):
+        space.source[position] = renamed(space.source[position], space.change)
+    for wire in range(space.wires):
+        space.spare[space.change[4 * wire] >> 2] = space.change[4 * space.home[wire]] >> 2
+    for wire in range(space.wires):
+        space.home[wire] = space.spare[wire]
+
+
+@compiled
+def _keep_if_best(space: Record, shallow: bool, allowed: int) -> None:
+    gates = space.gates + 3 * space.swaps
+    if gates > (allowed if shallow else space.best_gates - 1):
+        return
+    depth = assign_layers(space) + 3 * space.swaps
+    if shallow and depth > space.best_depth - (gates >= space.best_gates):
+        return
+    space.best_gates, space.best_depth, space.best_size = gates, depth, space.size
+    for position in range(space.size):
+        space.best[position] = space.source[position]
+        space.best_layer[position] = space.layer[position]
+
+
+def _stage(spaces: Record, tables: Record, until: int, shallow: bool, allowed: int) -> None:
+    space, table = spaces[0], tables[0]
+    while True:
+        _keep_if_best(space, shallow, allowed)
+        if space.work >= until:
+            return
+        for _ in range(2):
+            _sweep(space, table)
+        _restore_names(space)
+
+
+@cache
+def _compiled_stage() -> Callable[..., None]:
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(_stage)
+    except RuntimeError:
+        # Numba found no folder in which it may write, so every process compiles for itself.
+        return numba.njit(**options)(_stage)
+
+
+def anneal(run: Run) -> Found | None:
+    """The best network that a run meets, or None if its time was up before it began."""
+    if time.time() >= run.deadline:
+        return None
+    wires, items = run.network
+    gates = sum(legs(item)[1] & 3 != 0 for item in items)
+    spaces = np.zeros(1, WORKSPACE)
+    space = spaces[0]
+    space["random"] = int.from_bytes(hashlib.sha256(run.seed.encode()).digest()[:8])
+    space["wires"], space["size"], space["gates"] = wires, len(items), gates
+    space["most_gates"] = CAPACITY - 1 - (len(items) - gates)
+    space["source"][: len(items)] = items
+    space["home"] = np.arange(len(space["home"]))
+    space["best_gates"] = space["best_depth"] = CAPACITY
+    for stage in range(_STAGES):
+        part = stage / (_STAGES - 1)
+        space["temperature"] = _HOT + part * (_COLD - _HOT)
+        space["swap_price"] = _CHEAP_SWAP + part * (_DEAR_SWAP - _CHEAP_SWAP)
+        _compiled_stage()(spaces, tables(), run.work * (stage + 1) // _STAGES, run.shallow, gates)
+        if time.time() >= run.deadline:
+            break
+    order = np.argsort(space["best_layer"][: space["best_size"]], kind="stable")
+    network = Network(wires, tuple(space["best"][order].tolist()))
+    return Found(network, int(space["best_gates"]), int(space["best_depth"]))

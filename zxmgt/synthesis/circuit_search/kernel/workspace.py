@@ -1,0 +1,150 @@
+"""The one record that holds a search's whole state, and the steps that all its moves share.
+
+A *sweep* copies the items from `source` to `done`, and tries a move on each while it is the last.
+A move may leave one-qubit Cliffords and a swap behind it. They are pushed to the end by renaming
+legs: at once in `done`, and through `renaming` for the items still to come.
+"""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numba.extending import register_jitable
+
+from zxmgt.synthesis.circuit_search.kernel.splittings import AXES, GATES, MAX_PATH, SPLITTINGS
+from zxmgt.synthesis.circuit_search.network import (
+    LABEL_SHIFT,
+    LEG_BITS,
+    LEG_MASK,
+    MAX_ITEMS,
+    MAX_WIRES,
+)
+
+Record = Any
+"""A NumPy record, whose fields compiled code reads as attributes."""
+
+CAPACITY = 4 * MAX_ITEMS
+"""Room for a network of swaps, at three gates each, and for it to grow."""
+
+HORIZON = 200
+"""How many items back a move looks. This bound makes a sweep linear."""
+
+MAX_WINDOW = 24
+"""The most items in a window."""
+
+_WIRES = MAX_WIRES + 1
+"""One more than a network has: the spare wire completes a window that has only two."""
+
+# Numba's cache notices changes to an argument's type, but not to the files of called functions.
+_VERSION = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+
+WORKSPACE = np.dtype(
+    [
+        (f"version_{_VERSION}", "u1"),
+        ("random", "u8"),
+        # Counts steps, weighted roughly by their time, so that no result depends on a clock.
+        ("work", "i8"),
+        ("temperature", "f8"),
+        ("swap_price", "f8"),
+        # The network. Its end is `swaps` swaps away from the wanted one: wire w ends with the
+        # qubit that should end on `home[w]`.
+        ("wires", "i8"),
+        ("gates", "i8"),
+        ("most_gates", "i8"),
+        ("swaps", "i8"),
+        ("home", "u2", _WIRES),
+        ("size", "i8"),
+        ("source", "i8", CAPACITY),
+        ("top", "i8"),
+        ("done", "i8", CAPACITY),
+        ("renaming", "u2", 4 * _WIRES),
+        # The renaming that one move makes. Between moves it is the identity.
+        ("change", "u2", 4 * _WIRES),
+        # The best network so far, and its cost.
+        ("best_size", "i8"),
+        ("best", "i8", CAPACITY),
+        ("best_layer", "i8", CAPACITY),
+        ("best_gates", "i8"),
+        ("best_depth", "i8"),
+        # For `hop`: the letters of the moving axis.
+        ("letters", "u1", _WIRES),
+        # For `window`: its wires and items, and what is known of the items around it.
+        ("trio", "i8", 3),
+        ("members", "i8", MAX_WINDOW),
+        ("side", "u1", CAPACITY),
+        ("spare", "i8", CAPACITY),
+        ("held", "u1", _WIRES),
+        ("blocked", "u1", _WIRES),
+        ("axis_of", "u1", 12),
+        ("old_axis_of", "u1", 12),
+        ("leg_of", "u1", AXES),
+        # For `paths`: the rotations from last to first, and the stack of the search.
+        ("rotations", "i8"),
+        ("labels", "i8", MAX_WINDOW),
+        ("axes", "u1", MAX_WINDOW),
+        ("awaits", "i8", MAX_WINDOW),
+        ("path", "i8", MAX_PATH + 1),
+        ("taken", "i8", MAX_PATH + 1),
+        ("made", "i8", MAX_PATH + 1),
+        ("untried", "i8", MAX_PATH + 1),
+        ("options", "u1", (MAX_PATH + 1, GATES + 1)),
+        ("searches", "i8"),
+        ("visits", "i8", SPLITTINGS),
+        # For `layers`.
+        ("ready", "i8", 4 * _WIRES),
+        ("layer", "i8", CAPACITY),
+        ("busy", "i8", (CAPACITY, MAX_WIRES // 64)),
+    ],
+    align=True,
+)
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """Let compiled code call a function. It may not allocate, so it counts no references."""
+    return cast(_Function, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
+@compiled
+def below(space: Record, limit: int) -> int:
+    """A random whole number under `limit`, from the high bits of a congruential generator."""
+    space.random = space.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(space.random >> np.uint64(33))) * limit >> 31
+
+
+@compiled
+def uniform(space: Record) -> float:
+    """A random number above 0 and at most 1."""
+    return (below(space, 1 << 30) + 1) / (1 << 30)
+
+
+@compiled
+def legs(item: int) -> tuple[int, int]:
+    return item & LEG_MASK, item >> LEG_BITS & LEG_MASK
+
+
+@compiled
+def with_legs(item: int, first: int, second: int) -> int:
+    """An item with the same label."""
+    return item >> LABEL_SHIFT << LABEL_SHIFT | first | second << LEG_BITS
+
+
+@compiled
+def renamed(item: int, names: Record) -> int:
+    first, second = legs(item)
+    return with_legs(item, names[first], names[second])
+
+
+@compiled
+def push_change(space: Record, start: int) -> None:
+    """Rename, by `change`, the legs of every item from `start` on, and then clear `change`."""
+    for position in range(start, space.top):
+        space.done[position] = renamed(space.done[position], space.change)
+    for leg in range(4 * space.wires):
+        space.renaming[leg] = space.change[space.renaming[leg]]
+    for leg in range(4 * space.wires + 4):
+        space.change[leg] = leg
+    space.work += space.wires // 4

@@ -1,0 +1,100 @@
+"""The rule that puts one circuit in place of another with the same gadgets."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+
+from zxmgt.algebra import Frame, ones
+from zxmgt.algebra.columns import Columns
+from zxmgt.diagram import Diagram, Element, Gate, Rotation
+from zxmgt.diagram.gates import GATE_QUBITS
+from zxmgt.diagram.inspect import support
+from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
+
+
+def pulled_back(elements: Iterable[Element], wires: int) -> tuple[list[Rotation], Frame]:
+    """A run of gates and gadgets, as gadgets with unsigned axes followed by one Clifford."""
+    frame, gadgets = Frame(wires), []
+    for element in elements:
+        if isinstance(element, Gate):
+            frame.append(element.name, element.qubits)
+        elif isinstance(element, Rotation):
+            axis = frame.pull(element.axis)
+            angle = -element.angle if axis.sign else element.angle
+            gadgets.append(Rotation(axis.unsigned, angle.reduced(), element.hub))
+    return gadgets, frame
+
+
+def _is_unitary(element: object) -> bool:
+    if isinstance(element, Gate):
+        qubits = element.qubits
+        return GATE_QUBITS.get(element.name) == len(qubits) == len(set(qubits)) and min(qubits) >= 0
+    return isinstance(element, Rotation)
+
+
+def _misordering(old: Sequence[Rotation], new: Sequence[Rotation], wires: int) -> str | None:
+    """Why exchanging neighbours that commute cannot turn one list of gadgets into the other."""
+    places: defaultdict[Rotation, deque[int]] = defaultdict(deque)
+    for k, gadget in enumerate(old):
+        places[gadget].append(k)
+    columns = Columns([gadget.axis for gadget in old], wires)
+    waiting = (1 << len(old)) - 1
+    for gadget in new:
+        if not places[gadget]:
+            return f"the gadget {_name(gadget)} is new"
+        k = places[gadget].popleft()
+        waiting ^= 1 << k
+        clashes = 0
+        for q in ones(gadget.axis.x):
+            clashes ^= columns.zs[q]
+        for q in ones(gadget.axis.z):
+            clashes ^= columns.xs[q]
+        if overtaken := clashes & waiting & (1 << k) - 1:
+            other = old[overtaken.bit_length() - 1]
+            return f"the gadget {_name(gadget)} passes {_name(other)}, with which it anticommutes"
+    return f"the gadget {_name(old[waiting.bit_length() - 1])} is lost" if waiting else None
+
+
+def _name(gadget: Rotation) -> str:
+    return f"{gadget.axis}({gadget.angle})"
+
+
+def _objection(
+    diagram: Diagram, first: int, last: int, *, elements: Sequence[Element]
+) -> str | None:
+    if last < first:
+        return "the run ends before it begins"
+    old, wires = diagram.elements[first : last + 1], 0
+    for element in (*old, *elements):
+        if not _is_unitary(element):
+            return f"{element} is neither a gate nor a gadget"
+    for element in old:
+        wires |= support(element)
+    for element in elements:
+        if outside := support(element) & ~wires:
+            return f"the run does not touch wire {outside.bit_length() - 1}"
+    width = wires.bit_length()
+    (before, wanted), (after, found) = pulled_back(old, width), pulled_back(elements, width)
+    for row in range(2 * width):
+        if wanted.row(row) != found.row(row):
+            return (
+                f"the Cliffords differ: {'XZ'[row & 1]}{row >> 1} is pulled back to "
+                f"{found.row(row)}, not {wanted.row(row)}"
+            )
+    return _misordering(before, after, width)
+
+
+def _replace(work: Rewriter, first: int, last: int, *, elements: Sequence[Element]) -> None:
+    work.splice(first, last + 1, elements)
+
+
+resynthesise = GadgetRule(
+    "resynthesise",
+    "Two circuits are equal if, with their Cliffords pushed to the end, they have the same "
+    "Clifford and the same gadgets, up to the order of those that commute.",
+    _objection,
+    _replace,
+)
+"""Replace the gates and gadgets from `first` to `last`, both included, with `elements`.
+
+The precondition takes polynomial time, and holds for every value of a symbolic angle.
+"""

@@ -8,20 +8,13 @@ import numpy as np
 import pytest
 import pyzx
 
+from tests.spiders.cases import random_diagram
 from tests.support import (
-    ANGLES,
     random_circuit,
-    random_commuting,
-    random_gates,
-    random_parity,
-    random_pauli,
 )
-from zxmgt.algebra import HALF_PI, PI, QUARTER_PI, Angle, Parity, Pauli
+from zxmgt.algebra import PI, QUARTER_PI, Angle, Parity, Pauli
 from zxmgt.diagram import (
-    Barrier,
     Branch,
-    Coin,
-    Controlled,
     Correction,
     Diagram,
     Gate,
@@ -41,43 +34,7 @@ from zxmgt.errors import ZxmgtError
 
 THETA = Angle.symbol("theta")
 VALUES = {"theta": 0.83}
-EVERY_ANGLE = [*ANGLES, PI, HALF_PI, -HALF_PI, THETA, THETA * PI + QUARTER_PI, THETA * THETA]
 Z0, X0 = Pauli.parse("Z"), Pauli.parse("X")
-
-
-def random_unitary_element(rng, qubits, bits, depth=0):
-    axis, angle = random_pauli(rng, qubits), rng.choice(EVERY_ANGLE)
-    match rng.randrange(7 if depth < 2 else 6):
-        case 0:
-            return Rotation(axis, angle, random_parity(rng, bits))
-        case 1:
-            return Correction(axis, angle, random_parity(rng, bits))
-        case 2:
-            return Controlled(*random_commuting(rng, qubits, 2))
-        case 3:
-            return Barrier((0,))
-        case 4 | 5:
-            return random_gates(rng, qubits, 1)[0]
-    arms = [
-        tuple(random_unitary_element(rng, qubits, bits, depth + 1) for _ in range(size))
-        for size in (2, rng.randrange(2))
-    ]
-    return Branch(tuple(random_parity(rng, bits) for _ in range(rng.randrange(1, 3))), *arms)
-
-
-def random_diagram(rng):
-    """Two data wires and an ancilla that is used twice. Each bit is written once."""
-    elements = []
-    for first in (0, 2):
-        elements.append(Resource((2,), (Rotation(Pauli.on(2, "Y"), Angle.radians(1.1)),)))
-        elements += [random_unitary_element(rng, 3, first) for _ in range(3)]
-        elements.append(rng.choice([Coin(first), Measure(random_pauli(rng, 3), first)]))
-        elements += [random_unitary_element(rng, 3, first + 1) for _ in range(2)]
-        sign = rng.randrange(2)
-        elements.append(Measure(Pauli(0, 4, sign), first + 1))
-        elements.append(random_unitary_element(rng, 2, first + 2))
-        elements.append(Release(2, Parity(first + 1, 1, sign)))
-    return Diagram(2, tuple(elements), ancillas=1, outcomes=4)
 
 
 @pytest.mark.parametrize("seed", range(60))

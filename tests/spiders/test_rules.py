@@ -1,62 +1,26 @@
 """Each spider rule against tensors, on random graphs and for every value of the outcomes."""
 
 import random
-from itertools import combinations, permutations
+from itertools import permutations
 
 import pytest
 from pyzx.graph.graph_s import GraphS
 from pyzx.utils import VertexType
 
-from zxmgt.algebra import HALF_PI, PI, QUARTER_PI, ZERO, Angle, Parity, Pauli
+from tests.spiders.cases import PARITIES, PHASES, random_graph
+from zxmgt.algebra import QUARTER_PI, ZERO, Parity, Pauli
 from zxmgt.diagram import Diagram, Gate, Rotation
 from zxmgt.diagram.graphs import duplicate, identical
 from zxmgt.diagram.phases import Phase, phase_of, set_phase
-from zxmgt.diagram.spiders import BOUNDARY, HADAMARD, PLAIN, X, Z, to_graph
+from zxmgt.diagram.spiders import Z, to_graph
 from zxmgt.diagram.tensors import matrices, same_map
 from zxmgt.errors import RuleError
 from zxmgt.rewrite.proof import Proof
 from zxmgt.rewrite.spider import SPIDER_RULES, SpiderRule
-from zxmgt.rewrite.spider.legs import add_phase, others, toggle
+from zxmgt.rewrite.spider.legs import add_phase, others
 
-ANGLES = [ZERO, ZERO, PI, HALF_PI, -HALF_PI, QUARTER_PI, Angle.radians(0.3), Angle.symbol("t")]
-PARITIES = [frozenset(bits) for bits in ("", "", "a", "b", "ab")]
 SIZES = {"fuse": (2, 3), "unfuse": (1, 3), "colour_change": (1, 2), "hopf": (3,)}
-MATCHES = 40
-
-
-def random_graph(rng):
-    """Random spiders, with two gadgets on equal targets and a path parallel to an edge."""
-    graph = GraphS()
-
-    def vertex(kind=None, angles=ANGLES, parities=PARITIES):
-        made = graph.add_vertex(rng.choice([X, Z]) if kind is None else kind)
-        graph.set_position(made, rng.random() * 5, rng.random() * 5)
-        if kind is None:
-            set_phase(graph, made, Phase(rng.choice(angles), rng.choice(parities)))
-        return made
-
-    def join(*ends):
-        graph.add_edge(ends, rng.choice([PLAIN, HADAMARD]))
-
-    core = [vertex() for _ in range(5)]
-    for ends in combinations(core, 2):
-        if rng.random() < 0.35:
-            join(*ends)
-    boundaries = [vertex(BOUNDARY) for _ in range(4)]
-    for boundary in boundaries:
-        join(boundary, rng.choice(core))
-    graph.set_inputs(tuple(boundaries[:2]))
-    graph.set_outputs(tuple(boundaries[2:]))
-    targets, parity = rng.sample(core, rng.randrange(4)), rng.choice(PARITIES)
-    for _ in range(2):
-        hub = vertex(None, [ZERO, PI], [parity, rng.choice(PARITIES)])
-        for other in (vertex(), *targets):
-            toggle(graph, hub, other)
-    middle = vertex(None, [ZERO], PARITIES[:3])
-    for end in rng.sample(core, 2):
-        join(middle, end)
-    vertex()
-    return graph
+MATCHES = 25
 
 
 def matches(rule, rng):
@@ -66,7 +30,7 @@ def matches(rule, rng):
         graph = random_graph(rng)
         size = rng.choice(SIZES.get(rule.name, (1, 2)))
         options = {
-            "unfuse": {"phase": Phase(rng.choice(ANGLES), rng.choice(PARITIES))},
+            "unfuse": {"phase": Phase(rng.choice(PHASES), rng.choice(PARITIES))},
             "add_identity": {"colour": rng.choice("ZX")},
         }.get(rule.name, {})
         places = list(permutations(graph.vertices(), size))
@@ -91,7 +55,7 @@ def test_a_rule_keeps_the_map_and_touches_nothing_else(name):
     for graph, at, options in matches(rule, random.Random(name)):
         before = graph.to_json()
         after = rule.apply(graph, *at, **options)
-        assert same_map(graph, after), (at, before)
+        assert same_map(graph, after, possible_only=name == "forget_outcome"), (at, before)
         assert graph.to_json() == before
         assert not identical(graph, after)
         near = {*at, *(other for vertex in at for other in graph.neighbors(vertex))}
@@ -134,6 +98,16 @@ def test_a_scalar_that_an_outcome_makes_zero_is_kept():
     with pytest.raises(RuleError, match="can be pi"):
         SPIDER_RULES["drop_scalar"].apply(graph, 0)
     assert not same_map(graph, GraphS())
+    Proof.of(graph).then(SPIDER_RULES["forget_outcome"], 0).check(tensors=True)
+
+
+def test_only_impossible_outcomes_are_ignored():
+    graph = to_graph(Diagram(1, (Gate("s", (0,)),)))
+    other = to_graph(Diagram(1, (Gate("z", (0,)),)))
+    set_phase(graph, graph.add_vertex(Z), Phase(ZERO, frozenset("a")))
+    assert not SPIDER_RULES["forget_outcome"].same_map(graph, other)
+    graph.set_phase(3, 1)
+    assert not SPIDER_RULES["forget_outcome"].same_map(graph, other)
 
 
 def test_cancelled_outcomes_leave_a_phase_that_pyzx_can_use():

@@ -1,8 +1,13 @@
-"""Checking, copying and comparing pyzx graphs, vertex for vertex."""
+"""Checking, copying and comparing pyzx graphs, and the two kinds of edge in them.
+
+An edge between two spiders either *fuses* them (plain between equal colours, Hadamard between
+opposite ones) or *crosses* (the other two cases). Rules that are stated on crossing edges hold in
+every colouring, so a proof need not first turn all its spiders green.
+"""
 
 from pyzx.graph.graph_s import GraphS
 from pyzx.symbolic import VarRegistry
-from pyzx.utils import VertexType
+from pyzx.utils import EdgeType, VertexType
 
 
 def unsuitable(graph: object) -> str | None:
@@ -38,3 +43,19 @@ def identical(left: GraphS, right: GraphS) -> bool:
             (tuple(left.outputs()), tuple(right.outputs())),
         )
     )
+
+
+def is_spider(graph: GraphS, vertex: int) -> bool:
+    return graph.type(vertex) != VertexType.BOUNDARY
+
+
+def is_interior(graph: GraphS, vertex: int) -> bool:
+    return all(graph.type(other) != VertexType.BOUNDARY for other in graph.neighbors(vertex))
+
+
+def crosses(graph: GraphS, spider: int, other: int) -> bool:
+    """Whether a crossing edge joins a spider to another spider."""
+    if not graph.connected(spider, other) or not is_spider(graph, other):
+        return False
+    same_colour = graph.type(spider) == graph.type(other)
+    return same_colour == (graph.edge_type((spider, other)) == EdgeType.HADAMARD)

@@ -62,11 +62,20 @@ def _only_where(weight: _Weight, parity: Phase) -> _Weight:
     return {bits: share / 2 for bits, share in doubled.items()}
 
 
+class Expansion(GraphS):
+    """A pyzx graph that remembers the diagram from which it was made."""
+
+    def __init__(self, source: Diagram) -> None:
+        super().__init__()
+        self.source = source
+
+
 class _Wires:
     """A graph that grows from left to right. A wire that is not open holds the state 0."""
 
-    def __init__(self, qubits: int) -> None:
-        self.graph = GraphS()
+    def __init__(self, source: Diagram) -> None:
+        qubits = source.qubits
+        self.graph = Expansion(source)
         self.element: int | None = None
         self.rows: dict[int, float] = {}
         self.ends = {q: (self.vertex(BOUNDARY, q, 0, "input"), PLAIN) for q in range(qubits)}
@@ -206,12 +215,12 @@ class _Wires:
         return self.graph
 
 
-class _Expansion:
+class _Expander:
     """Gives outcomes their variables, and turns conditions into gadgets."""
 
     def __init__(self, diagram: Diagram) -> None:
         self.diagram = diagram
-        self.wires = _Wires(diagram.qubits)
+        self.wires = _Wires(diagram)
         prepared = diagram.input.rotations if diagram.input else ()
         self.taken = set(symbols(diagram.elements + prepared))
         self.held = dict.fromkeys(bits_written(diagram.elements), NO_PHASE)
@@ -337,13 +346,13 @@ def to_graph(diagram: Diagram, *, with_input: bool = False) -> GraphS:
     >>> [(graph.vdata(v, "role"), str(phase_of(graph, v))) for v in graph.vertices()][1:-1]
     [('wire', '0'), ('hub', 'pi*(m0)'), ('leaf', 'pi/2')]
     """
-    expansion = _Expansion(diagram)
+    expander = _Expander(diagram)
     if with_input and diagram.input is not None:
         for stabilizer in diagram.input.stabilizers:
-            expansion.wires.hub(stabilizer, NO_PHASE)
+            expander.wires.hub(stabilizer, NO_PHASE)
         for rotation in diagram.input.rotations:
-            expansion.add(rotation)
+            expander.add(rotation)
     for index, element in enumerate(diagram.elements):
-        expansion.wires.element = index
-        expansion.add(element)
-    return expansion.wires.finish(diagram.qubits)
+        expander.wires.element = index
+        expander.add(element)
+    return expander.wires.finish(diagram.qubits)

@@ -131,14 +131,18 @@ def proportional(left: Tensor, right: Tensor, *, tolerance: float = 1e-8) -> boo
     return bool(np.abs(units[0] - np.exp(1j * np.angle(overlaps)) * units[1]).max() <= tolerance)
 
 
-def same_map(before: GraphS, after: GraphS) -> bool:
+def same_map(before: GraphS, after: GraphS, *, possible_only: bool = False) -> bool:
     """Whether two small graphs agree up to a non-zero scalar, on every value of the outcomes.
 
     Symbols take generic values.
+
+    Args:
+        possible_only: Ignore the outcomes on which `before` is zero, unless it is zero on all.
     """
     outcomes = sorted({*variables(before, boolean=True), *variables(after, boolean=True)})
     names = sorted({*variables(before, boolean=False), *variables(after, boolean=False)})
     values = {name: math.sqrt(2 + math.e * k) for k, name in enumerate(names)}
-    return proportional(
-        matrices(before, values, outcomes=outcomes), matrices(after, values, outcomes=outcomes)
-    )
+    left, right = (matrices(graph, values, outcomes=outcomes) for graph in (before, after))
+    if possible_only and left.any():
+        right = right * left.any(axis=(-2, -1), keepdims=True)
+    return proportional(left, right)

@@ -5,6 +5,7 @@ from pyzx.rewrite_rules.bialgebra_rule import unsafe_bialgebra
 from pyzx.rewrite_rules.color_change_rule import unsafe_color_change
 from pyzx.rewrite_rules.remove_id_rule import unsafe_remove_id
 
+from zxmgt.diagram.graphs import crosses
 from zxmgt.diagram.phases import NO_PHASE, PI_PHASE, Phase, phase_of, set_phase
 from zxmgt.diagram.spiders import HADAMARD, PLAIN, X, Z
 from zxmgt.rewrite.spider.conditions import (
@@ -17,7 +18,6 @@ from zxmgt.rewrite.spider.conditions import (
 )
 from zxmgt.rewrite.spider.legs import (
     add_phase,
-    crosses,
     crossing_neighbours,
     insert,
     move_angle_to_gadget,
@@ -204,31 +204,4 @@ bialgebra = SpiderRule(
 )
 
 
-def _can_drop_scalar(graph: GraphS, spider: int) -> str | None:
-    if reason := not_spiders(graph, spider) or not_legs(graph, spider, 0):
-        return reason
-    phase = phase_of(graph, spider)
-    if phase.angle.symbols or (phase and phase.is_pauli):
-        return f"its phase, {phase}, can be pi, and then the whole diagram is zero"
-    return None
-
-
-drop_scalar = SpiderRule(
-    "drop_scalar",
-    "A spider with no legs is a number, which is dropped if no outcome makes it zero.",
-    _can_drop_scalar,
-    GraphS.remove_vertex,
-)
-
-RULES = (
-    fuse,
-    unfuse,
-    colour_change,
-    identity,
-    add_identity,
-    pi_commute,
-    copy,
-    hopf,
-    bialgebra,
-    drop_scalar,
-)
+RULES = (fuse, unfuse, colour_change, identity, add_identity, pi_commute, copy, hopf, bialgebra)

@@ -1,33 +1,13 @@
-"""Small questions and edits that the spider rules share.
-
-An edge between two spiders either *fuses* them (plain between equal colours, Hadamard between
-opposite ones) or *crosses* (the other two cases). Rules that are stated on crossing edges hold in
-every colouring, so a proof need not first turn all its spiders green.
-"""
+"""Small edits that the spider rules share."""
 
 from itertools import count
 
 from pyzx.graph.graph_s import GraphS
 from pyzx.utils import VertexType, toggle_vertex
 
+from zxmgt.diagram.graphs import crosses
 from zxmgt.diagram.phases import NO_PHASE, Phase, phase_of, set_phase
 from zxmgt.diagram.spiders import BOUNDARY, HADAMARD, HUB_LINE, LEAF_LINE, PLAIN, X, Z
-
-
-def is_spider(graph: GraphS, vertex: int) -> bool:
-    return graph.type(vertex) != BOUNDARY
-
-
-def is_interior(graph: GraphS, vertex: int) -> bool:
-    return all(graph.type(other) != BOUNDARY for other in graph.neighbors(vertex))
-
-
-def crosses(graph: GraphS, spider: int, other: int) -> bool:
-    """Whether a crossing edge joins a spider to another spider."""
-    if not graph.connected(spider, other) or not is_spider(graph, other):
-        return False
-    same_colour = graph.type(spider) == graph.type(other)
-    return same_colour == (graph.edge_type((spider, other)) == HADAMARD)
 
 
 def toggle(graph: GraphS, first: int, second: int) -> None:

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 
 from pyzx.graph.graph_s import GraphS
 
-from zxmgt.diagram.graphs import duplicate, unsuitable
-from zxmgt.diagram.phases import PI_PHASE, Phase, phase_of, variables
+from zxmgt.diagram.graphs import crosses, duplicate, is_interior, is_spider, unsuitable
+from zxmgt.diagram.phases import PI_PHASE, phase_of
 from zxmgt.diagram.spiders import HADAMARD, X, Z
 from zxmgt.errors import ZxmgtError
 from zxmgt.rewrite.proof import Proof
 from zxmgt.rewrite.rule import Step
-from zxmgt.rewrite.spider import basic, complementation, gadgets
+from zxmgt.rewrite.spider import basic, complementation, gadgets, scalars
 from zxmgt.rewrite.spider.gadgets import hub_of, targets_of
-from zxmgt.rewrite.spider.legs import crosses, is_interior, is_spider, others
+from zxmgt.rewrite.spider.legs import others
 from zxmgt.rewrite.spider.rule import SpiderRule
 
 _Move = tuple[SpiderRule, tuple[int, ...]]
@@ -23,9 +23,11 @@ _Move = tuple[SpiderRule, tuple[int, ...]]
 class _Survey:
     """The matches in a graph as it stands. Each method may assume that those before found none."""
 
-    def __init__(self, graph: GraphS, phases: dict[int, Phase]) -> None:
+    def __init__(self, graph: GraphS) -> None:
         self.graph = graph
-        self.phases = phases
+        self.phases = phases = {
+            v: phase_of(graph, v) for v in graph.vertices() if is_spider(graph, v)
+        }
         self.leaves = {
             hub: leaf
             for leaf, phase in phases.items()
@@ -60,8 +62,9 @@ class _Survey:
             if self.phases[spider].is_pauli and is_interior(graph, spider):
                 yield [(basic.copy, (spider, hub_of(graph, spider)))]
         for spider in self.with_legs(0):
-            if not basic.drop_scalar.precondition(graph, spider):
-                yield [(basic.drop_scalar, (spider,))]
+            for rule in (scalars.drop_scalar, scalars.substitute_outcome):
+                if not rule.precondition(graph, spider):
+                    yield [(rule, (spider,))]
 
     def gadgets(self) -> Iterator[list[_Move]]:
         alike: dict[object, list[int]] = {}
@@ -78,22 +81,17 @@ class _Survey:
                 yield [(gadgets.gadget_pauli, (leaf,))]
 
     def removals(self) -> Iterator[list[_Move]]:
-        """Remove a Clifford spider that is neither at a boundary nor a hub, the cheapest first."""
+        """Remove a Clifford spider that is neither at a boundary nor a lone hub, cheapest first."""
         graph = self.graph
         candidates = [
             (self.cost(spider, partner), spider, partner)
             for spider, phase in self.phases.items()
             if phase.is_clifford and is_interior(graph, spider)
             for partner in (others(graph, spider) if phase.is_pauli else [spider])
-            if spider not in self.leaves or self.frees(spider, partner)
-            if graph.vertex_degree(spider)
+            if spider not in self.leaves or partner in self.leaves
         ]
         if candidates:
             yield self.removal(*min(candidates)[1:])
-
-    def frees(self, hub: int, partner: int) -> bool:
-        """Whether a hub is joined to another, so that a pivot removes both."""
-        return partner in self.leaves
 
     def cost(self, spider: int, partner: int) -> tuple[bool, bool, bool, int]:
         graph = self.graph
@@ -117,13 +115,14 @@ class _Survey:
             return [(complementation.local_complementation, (v,)) for v in (partner, spider)]
         return [(complementation.pivot_gadget, (spider, partner))]
 
+    def outcomes(self) -> set[str]:
+        """The outcomes that act on the map, as opposed to those that only say what can occur."""
+        acting = (phase for v, phase in self.phases.items() if self.graph.vertex_degree(v))
+        return {name for phase in acting for name in phase.bits}
+
     def size(self) -> tuple[int, int, int]:
-        graph = self.graph
-        return (
-            len(variables(graph, boolean=True)),
-            sum(not phase.is_clifford for phase in self.phases.values()),
-            graph.num_vertices() + graph.num_edges(),
-        )
+        rotations = sum(not phase.is_clifford for phase in self.phases.values())
+        return len(self.outcomes()), rotations, self.graph.num_vertices() + self.graph.num_edges()
 
 
 def _fusing_run(graph: GraphS, spider: int) -> list[int]:
@@ -137,8 +136,10 @@ def _fusing_run(graph: GraphS, spider: int) -> list[int]:
     return run
 
 
-def _survey(graph: GraphS) -> _Survey:
-    return _Survey(graph, {v: phase_of(graph, v) for v in graph.vertices() if is_spider(graph, v)})
+def _played(graph: GraphS, moves: list[_Move]) -> list[_Move]:
+    for rule, at in moves:
+        rule.rewrite_in_place(graph, *at)
+    return moves
 
 
 def _moves(graph: GraphS) -> list[_Move]:
@@ -146,7 +147,7 @@ def _moves(graph: GraphS) -> list[_Move]:
     moves: list[_Move] = []
     stops = []
     while True:
-        survey = _survey(graph)
+        survey = _Survey(graph)
         tidying: tuple[Callable[[], Iterator[list[_Move]]], ...]
         tidying = survey.fusions, survey.trivial_spiders, survey.gadgets
         found = next((found for matches in tidying for found in matches()), None)
@@ -155,14 +156,12 @@ def _moves(graph: GraphS) -> list[_Move]:
             found = next(survey.removals(), None)
         if found is None:
             return moves[: min(stops)[1]]
-        for rule, at in found:
-            rule.rewrite_in_place(graph, *at)
-        moves += found
+        moves += _played(graph, found)
 
 
-def _to_recolour(graph: GraphS) -> tuple[int, ...]:
+def _to_recolour(survey: _Survey) -> tuple[int, ...]:
     """The spiders to recolour so that hubs are X, leaves are Z, and few Hadamards remain."""
-    survey = _survey(graph)
+    graph = survey.graph
     wanted = dict.fromkeys(survey.leaves, X) | dict.fromkeys(survey.leaves.values(), Z)
     changed = {spider for spider, colour in wanted.items() if graph.type(spider) != colour}
 
@@ -181,15 +180,39 @@ def _to_recolour(graph: GraphS) -> tuple[int, ...]:
     return tuple(sorted(changed))
 
 
-def reduce_spiders(graph: GraphS) -> Proof[GraphS]:
-    """Rewrite a spider graph by named rules, to remove its outcomes and then make it small."""
-    if reason := unsuitable(graph):
-        raise ZxmgtError(reason)
-    start, end = duplicate(graph), duplicate(graph)
-    moves = _moves(duplicate(graph))
-    for rule, at in moves:
-        rule.rewrite_in_place(end, *at)
-    if recoloured := _to_recolour(end):
+def _last_moves(graph: GraphS) -> list[_Move]:
+    """Forget the certain outcomes, if the map depends on no others, and settle the colours."""
+    survey = _Survey(graph)
+    scalar_spiders = () if survey.outcomes() else survey.with_legs(0)
+    certain = [v for v in scalar_spiders if not scalars.forget_outcome.precondition(graph, v)]
+    moves: list[_Move] = [(scalars.forget_outcome, (spider,)) for spider in certain]
+    if recoloured := _to_recolour(survey):
         moves.append((basic.colour_change, recoloured))
-        basic.colour_change.rewrite_in_place(end, *recoloured)
+    return moves
+
+
+def reduce_spiders(graph: GraphS) -> Proof[GraphS]:
+    """Take a protocol's spider graph to the gate that it performs, by named rules alone.
+
+    Spiders fuse, each outcome is pushed through its resource onto the hubs of the resource's
+    gadgets, and there they cancel against the corrections. Pivots and local complementations
+    remove the Clifford spiders that stand between. The proof stops at the graph with the fewest
+    outcomes, then the fewest non-Clifford angles, then the fewest spiders and edges.
+
+    If no outcome is left, the protocol is deterministic. If some are left, that alone does not
+    show the opposite.
+
+    >>> from zxmgt import build
+    >>> from zxmgt.diagram.spiders import to_graph
+    >>> proof = reduce_spiders(to_graph(build("t").diagram))
+    >>> [step.rule.name for step in proof.steps]
+    ['fuse', 'fuse', 'fuse', 'gadget_fusion', 'copy']
+    >>> [str(phase_of(proof.end, v)) for v in proof.end.vertices() if is_spider(proof.end, v)]
+    ['pi/4']
+    """
+    if reason := unsuitable(graph):
+        raise ZxmgtError(f"cannot reduce this: {reason}")
+    start, end = duplicate(graph), duplicate(graph)
+    moves = _played(end, _moves(duplicate(graph)))
+    moves += _played(end, _last_moves(end))
     return Proof(start, tuple(Step(rule, at, {}) for rule, at in moves), end if moves else start)

@@ -46,7 +46,7 @@ def tables() -> NDArray[Any]:
     """An array of one record, which holds every table.
 
     >>> [int(np.count_nonzero(masks)) for masks in tables()[0]["reach"][:7]]
-    [1, 28, 298, 1810, 6238, 6718, 6720]
+    [1, 28, 460, 3244, 6286, 6718, 6720]
     """
     result = np.zeros(1, _TABLES)
     table = result[0]

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from zxmgt.algebra import Angle, Parity, Pauli
-from zxmgt.diagram import Gate, Rotation
+from zxmgt.algebra.pauli import product
+from zxmgt.diagram import Barrier, Branch, Gate, Measure, Reset, Rotation
 from zxmgt.diagram.gates import GATE_QUBITS, frame_of
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -61,3 +62,43 @@ def random_circuit(rng, qubits, length, angles=ANGLES):
         else random_gates(rng, qubits, 1)[0]
         for _ in range(length)
     )
+
+
+def random_state(rng, qubits):
+    """Letters, or some entangled stabilizers, as a user would type them."""
+    if rng.random() < 0.6:
+        return "".join(rng.choice("001+-rlT*") for _ in range(qubits))
+    paulis = random_commuting(rng, qubits, rng.randint(1, qubits))
+    return ",".join(pauli.text(qubits) for pauli in paulis)
+
+
+def random_layer(rng, generators, count, angles=ANGLES):
+    """Rotations about signed products of commuting generators, as (combination, sign, angle)."""
+    combinations = [rng.randrange(1, 2 ** len(generators)) for _ in range(count)]
+    return [(each, rng.randrange(2), rng.choice(angles)) for each in combinations]
+
+
+def layer_on(generators, layer):
+    axes = [(product(generators, combination), sign, angle) for combination, sign, angle in layer]
+    return tuple(Rotation(-axis if sign else axis, angle) for axis, sign, angle in axes)
+
+
+def random_dynamic(rng, qubits, bits, length, depth=0):
+    """A circuit with measurements, resets, barriers and nested conditions."""
+    elements = []
+    for _ in range(length):
+        kind, qubit = rng.random(), rng.randrange(qubits)
+        if kind < 0.12:
+            elements.append(Measure(Pauli.on(qubit, "Z"), rng.randrange(bits)))
+        elif kind < 0.17:
+            elements.append(Reset(qubit))
+        elif kind < 0.2:
+            elements.append(Barrier((qubit,)))
+        elif kind < 0.33 and depth < 2:
+            tests = [Parity.packed(rng.randrange(1, 2**bits), 0, rng.randrange(2)) for _ in "ab"]
+            sizes = rng.randint(1, 3), rng.choice([0, 0, 2])
+            arms = (random_dynamic(rng, qubits, bits, size, depth + 1) for size in sizes)
+            elements.append(Branch(tuple(tests[: rng.choice([1, 1, 2])]), *arms))
+        else:
+            elements += random_circuit(rng, qubits, 1)
+    return tuple(elements)

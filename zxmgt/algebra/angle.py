@@ -30,14 +30,15 @@ class Angle:
         quarter_turns: The angle in units of pi/2, modulo 4, where the rotation is Clifford.
     """
 
-    __slots__ = ("_hash", "eighth_turns", "pi_multiple", "quarter_turns", "terms")
+    __slots__ = ("_hash", "_key", "eighth_turns", "pi_multiple", "quarter_turns", "terms")
 
     def __init__(self, terms: Iterable[tuple[Monomial, Fraction]] = ()) -> None:
         merged: dict[Monomial, Fraction] = {}
         for monomial, coefficient in terms:
             merged[monomial] = merged[monomial] + coefficient if monomial in merged else coefficient
         self.terms = tuple(sorted(term for term in merged.items() if term[1]))
-        self._hash = hash(tuple((m, c.numerator, c.denominator) for m, c in self.terms))
+        self._key = tuple((m, c.numerator, c.denominator) for m, c in self.terms)
+        self._hash = hash(self._key)
         self.pi_multiple = multiple = self._sole(_PI)
         self.eighth_turns: int | None = None
         self.quarter_turns: int | None = None
@@ -81,13 +82,15 @@ class Angle:
     @property
     def level(self) -> int | None:
         """The rotation's level in the Clifford hierarchy, or None where it lies outside."""
+        if self.eighth_turns is not None:
+            return (1, 3, 2, 3)[self.eighth_turns & 3]
         if self.pi_multiple is None or self.pi_multiple.denominator.bit_count() != 1:
             return None
         return self.pi_multiple.denominator.bit_length()
 
     def reduced(self) -> Angle:
         """The same rotation, up to phase, with its multiple of pi in (-pi, pi]."""
-        return _reduce(self)
+        return _reduce(self) if self.eighth_turns is None else _EIGHTH_TURNS[self.eighth_turns]
 
     def value(self, symbols: Mapping[str, float] | None = None) -> float:
         """The angle in radians, given a value for each symbol."""
@@ -117,7 +120,7 @@ class Angle:
         return bool(self.terms)
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Angle) and self.terms == other.terms)
+        return self is other or (isinstance(other, Angle) and self._key == other._key)
 
     def __hash__(self) -> int:
         return self._hash
@@ -151,8 +154,6 @@ def _scale(angle: Angle, factor: int | Fraction) -> Angle:
 
 @lru_cache(maxsize=1 << 14)
 def _reduce(angle: Angle) -> Angle:
-    if angle.eighth_turns is not None:
-        return _EIGHTH_TURNS[angle.eighth_turns]
     if all(m != _PI or -1 < c <= 1 for m, c in angle.terms):
         return angle
     return Angle((m, 1 - (1 - c) % 2 if m == _PI else c) for m, c in angle.terms)

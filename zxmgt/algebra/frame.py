@@ -5,6 +5,9 @@ from __future__ import annotations
 from zxmgt.algebra.gf2 import ones
 from zxmgt.algebra.pauli import Pauli
 
+_pauli = tuple.__new__
+"""Makes a `Pauli` in half the time that its own constructor takes."""
+
 
 class Frame:
     """The Clifford F applied so far, as the images F† P F of each qubit's X and Z.
@@ -37,35 +40,41 @@ class Frame:
         other.xs, other.zs, other.powers = self.xs.copy(), self.zs.copy(), self.powers.copy()
         return other
 
-    def _multiply(self, row: int, other: int, power: int = 0) -> None:
+    def _multiply(self, row: int, other: int, power: int) -> None:
         xs, zs, powers = self.xs, self.zs, self.powers
         x = xs[other]
         powers[row] = powers[row] + powers[other] + power + 2 * (zs[row] & x).bit_count() & 3
         xs[row] ^= x
         zs[row] ^= zs[other]
 
-    def _exchange(self, a: int, b: int) -> None:
-        xs, zs, powers = self.xs, self.zs, self.powers
-        xs[a], xs[b] = xs[b], xs[a]
-        zs[a], zs[b] = zs[b], zs[a]
-        powers[a], powers[b] = powers[b], powers[a]
-
     def append(self, name: str, qubits: tuple[int, ...]) -> None:
         """Apply a named Clifford gate after the frame."""
         a, b = 2 * qubits[0], 2 * qubits[-1]
+        xs, zs, powers = self.xs, self.zs, self.powers
+        # Circuits are mostly CX and H, so these two are written out.
         if name == "cx":
-            self._multiply(a, b)
-            self._multiply(b + 1, a + 1)
+            x = xs[b]
+            powers[a] = powers[a] + powers[b] + 2 * (zs[a] & x).bit_count() & 3
+            xs[a] ^= x
+            zs[a] ^= zs[b]
+            a, b = a + 1, b + 1
+            x = xs[a]
+            powers[b] = powers[b] + powers[a] + 2 * (zs[b] & x).bit_count() & 3
+            xs[b] ^= x
+            zs[b] ^= zs[a]
         elif name == "h":
-            self._exchange(a, a + 1)
+            b += 1
+            xs[a], xs[b] = xs[b], xs[a]
+            zs[a], zs[b] = zs[b], zs[a]
+            powers[a], powers[b] = powers[b], powers[a]
         elif name in ("s", "sdg"):
             self._multiply(a, a + 1, 3 if name == "s" else 1)
         elif name in ("x", "y", "z"):
-            self.powers[a] ^= 2 * (name != "x")
-            self.powers[a + 1] ^= 2 * (name != "z")
+            powers[a] ^= 2 * (name != "x")
+            powers[a + 1] ^= 2 * (name != "z")
         elif name == "cz":
-            self._multiply(a, b + 1)
-            self._multiply(b, a + 1)
+            self._multiply(a, b + 1, 0)
+            self._multiply(b, a + 1, 0)
         elif name in ("sx", "sxdg"):
             self._multiply(a + 1, a, 3 if name == "sx" else 1)
         elif name == "cy":
@@ -73,8 +82,8 @@ class Frame:
             self.append("cx", qubits)
             self.append("s", qubits[1:])
         elif name == "swap":
-            self._exchange(a, b)
-            self._exchange(a + 1, b + 1)
+            for rows in (xs, zs, powers):
+                rows[a : a + 2], rows[b : b + 2] = rows[b : b + 2], rows[a : a + 2]
         else:
             raise ValueError(f"{name} is not a Clifford gate")
 
@@ -94,8 +103,11 @@ class Frame:
 
     def pull(self, pauli: Pauli) -> Pauli:
         """F† P F: the operator before the frame that acts as `pauli` does after it."""
-        if not pauli.x and not pauli.sign and pauli.z.bit_count() == 1:
-            return self.row(2 * pauli.z.bit_length() - 1)
+        x, z, sign = pauli
+        if not x and z.bit_count() == 1:
+            row = 2 * z.bit_length() - 1
+            x, z = self.xs[row], self.zs[row]
+            return _pauli(Pauli, (x, z, (self.powers[row] - (x & z).bit_count() >> 1 ^ sign) & 1))
         x = z = 0
         power = 2 * pauli.sign + (pauli.x & pauli.z).bit_count()
         for row in [2 * q for q in ones(pauli.x)] + [2 * q + 1 for q in ones(pauli.z)]:

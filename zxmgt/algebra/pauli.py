@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from zxmgt.algebra.gf2 import ones
@@ -111,7 +111,7 @@ class Pauli(NamedTuple):
         """The letters on the qubits of `mask`, with the same sign."""
         return Pauli(self.x & mask, self.z & mask, self.sign)
 
-    def placed(self, wires: Sequence[int]) -> Pauli:
+    def placed(self, wires: Sequence[int] | Mapping[int, int]) -> Pauli:
         """The operator with qubit q moved to `wires[q]`."""
         x = sum(1 << wires[q] for q in ones(self.x))
         return Pauli(x, sum(1 << wires[q] for q in ones(self.z)), self.sign)

@@ -119,8 +119,8 @@ def load(source: PathLike, *, rules: Iterable[Rule[Diagram]] = ()) -> Any:
     """
     from zxmgt.formats.saved import from_json
 
-    if isinstance(source, str) and source.lstrip("\ufeff \t\r\n").startswith("{"):
-        if not os.path.isfile(source):
-            return from_json(source.lstrip("\ufeff"), rules=rules)
+    text = source.lstrip("\ufeff") if isinstance(source, str) else ""
+    if text.lstrip().startswith("{") and not os.path.isfile(text):
+        return from_json(text, rules=rules)
     name = "standard input" if source == "-" else os.fspath(source)
     return from_json(read_text(source), name=name, rules=rules)

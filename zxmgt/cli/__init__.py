@@ -53,7 +53,7 @@ class _Group(click.Group):
         except KeyboardInterrupt:
             message, status = "interrupted", INTERRUPTED
         click.echo(message, err=True)
-        ctx.exit(status)
+        raise click.exceptions.Exit(status)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})

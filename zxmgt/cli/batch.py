@@ -33,7 +33,7 @@ _NOT_SUMMED = ("qubits", "reaction_depth")
 
 
 def _compile_one(task: _Task) -> _Result:
-    """A file's row, its outputs and its warnings. The parent writes, so no worker leaves a draft."""
+    """A file's row, outputs and warnings. The parent writes, so that no worker leaves a draft."""
     file, output, options = task
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ZxmgtWarning)
@@ -78,8 +78,8 @@ def run_batch(
     paths = [path for _, each, _ in tasks for path in each.paths]
     if len(set(paths)) < len(paths):
         raise ZxmgtError(
-            "two circuits would be written to one file; put {name} in -o, as in -o out/{name}.qasm, "
-            "and give the circuits different names"
+            "two circuits would be written to one file; put {name} in -o, as in "
+            "-o out/{name}.qasm, and give the circuits different names"
         )
     if "-" in files and jobs > 1:
         raise ZxmgtError("standard input cannot be shared among jobs; save it to a file")

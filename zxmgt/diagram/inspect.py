@@ -19,6 +19,8 @@ from zxmgt.diagram.elements import (
 )
 from zxmgt.diagram.gates import quarter_turns
 
+_MAY_HAVE_ANGLES = frozenset((Rotation, Correction, Branch, Resource))
+
 
 def walk(elements: Iterable[Element]) -> Iterator[Element]:
     """Every element, followed by those inside it if it is a branch or a resource."""
@@ -91,8 +93,17 @@ def bits_written(elements: Iterable[Element]) -> set[int]:
 
 def symbols(elements: Iterable[Element]) -> list[str]:
     """The names of the symbolic angles, sorted."""
-    angles = {inner.angle for inner in walk(elements) if isinstance(inner, Rotation | Correction)}
-    return sorted({name for angle in angles for name in angle.symbols})
+    names: set[str] = set()
+    # Large circuits repeat a few objects many times.
+    for element in {id(each): each for each in elements if type(each) in _MAY_HAVE_ANGLES}.values():
+        if type(element) is Correction or type(element) is Rotation:
+            if element.angle.pi_multiple is None:
+                names |= element.angle.symbols
+        elif isinstance(element, Branch):
+            names.update(symbols(element.body + element.otherwise))
+        elif isinstance(element, Resource):
+            names.update(symbols(element.body))
+    return sorted(names)
 
 
 def dearest(elements: Iterable[Element]) -> int:

@@ -31,6 +31,11 @@ def _shortest_words() -> dict[_Images, tuple[str, ...]]:
     return words
 
 
+def shortest_word(x_image: Pauli, z_image: Pauli) -> tuple[str, ...]:
+    """The fewest gates that take X and Z on qubit 0 to these."""
+    return _shortest_words()[x_image, z_image]
+
+
 def shortened(elements: Iterable[Element]) -> list[Element]:
     """The same elements, with each run of one-qubit gates on a wire as short as it can be.
 
@@ -51,7 +56,7 @@ def shortened(elements: Iterable[Element]) -> list[Element]:
         else:
             slot, images = runs[wire]
             runs[wire] = slot, (images := _after(images, element.name))
-            slots[slot] = tuple(gate(name, wire) for name in _shortest_words()[images])
+            slots[slot] = tuple(gate(name, wire) for name in shortest_word(*images))
             continue
         slots.append((element,))
     return [element for slot in slots for element in slot]

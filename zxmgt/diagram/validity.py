@@ -23,9 +23,9 @@ from zxmgt.diagram.state import State
 def _element_faults(element: Element, diagram: Diagram) -> Iterator[str]:
     if isinstance(element, Gate) and GATE_QUBITS.get(element.name) != len(element.qubits):
         yield f"there is no Clifford gate {element.name!r} on {len(element.qubits)} qubits"
-    if isinstance(element, Gate | Resource | Barrier):
-        if len(set(element.qubits)) < len(element.qubits) or min(element.qubits, default=0) < 0:
-            yield "it names a wire twice, or a negative one"
+    wires = element.qubits if isinstance(element, Gate | Resource | Barrier) else ()
+    if len(set(wires)) < len(wires) or min(wires, default=0) < 0:
+        yield "it names a wire twice, or a negative one"
     if support(element) >> diagram.wires:
         yield f"it touches a wire beyond the {diagram.wires} that there are"
     if isinstance(element, Controlled) and element.control.anticommutes(element.target):
@@ -38,7 +38,7 @@ def _element_faults(element: Element, diagram: Diagram) -> Iterator[str]:
         if not own or not unitary or any(support(e) & ~own for e in element.body):
             yield "a resource's body must be unitary, and stay on its own wires"
     last = [parity.offset + parity.mask.bit_length() for parity in parities(element)]
-    if max(last + [element.bit + 1 if isinstance(element, Measure | Coin) else 0]) > diagram.bits:
+    if max([*last, element.bit + 1 if isinstance(element, Measure | Coin) else 0]) > diagram.bits:
         yield f"it uses a bit beyond the {diagram.bits} that there are"
 
 

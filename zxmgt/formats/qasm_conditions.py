@@ -28,7 +28,7 @@ class Bits:
         self.singles = list(outcomes)
         self.helper: str | None = None
         self.shadows: dict[int, int] = {}
-        """For a bit of a wider register that QASM 2 must test, the one-bit register that copies it."""
+        """For a bit of a wider register that QASM 2 must test, the lone bit that copies it."""
         self._starts = [0, *accumulate(size for _, size in registers)]
         self._first_single = self._starts[-1]
         self._names, self._version, self._emit = names, version, emit
@@ -52,7 +52,7 @@ class Bits:
         return self._first_single + len(self.singles) - 1
 
     def shadow(self, bit: int) -> None:
-        """Keep a testable copy of a bit, if it needs one. Call this before writing any statement."""
+        """Keep a testable copy of a bit, if it needs one. Call this before any statement."""
         if self._version == 2 and bit not in self.shadows and self._locate(bit)[0].size > 1:
             self.shadows[bit] = self._new_bit()
 

@@ -58,10 +58,10 @@ def _require_expressible(circuit: Diagram) -> None:
     }
     if blocking:
         names = [circuit.bit_name(bit) for bit in sorted(blocking)]
-        more = f" and {len(names) - 20:,} more" * (len(names) > 20)
+        listed = ", ".join(names[:20]) + f" and {len(names) - 20:,} more" * (len(names) > 20)
         raise ZxmgtError(
-            f"Stim text holds Pauli feedforward only, and the corrections on {', '.join(names[:20])}"
-            f"{more} are not Pauli; state the input (--input), or export QASM"
+            f"Stim text holds Pauli feedforward only, and the corrections on {listed} are not "
+            "Pauli; state the input (--input) to make more of them so, or export QASM"
         )
 
 

@@ -20,7 +20,8 @@ from zxmgt.protocol.pairing import (
 )
 from zxmgt.protocol.protocol import HiddenCode, Protocol, Replacement
 from zxmgt.protocol.user_stabilizers import user_flippers
-from zxmgt.rewrite.merging import drop, extract, fuse
+from zxmgt.rewrite.cliffords import extract
+from zxmgt.rewrite.merging import drop, fuse
 from zxmgt.rewrite.moves import commute
 from zxmgt.rewrite.rewriter import Rewriter
 from zxmgt.rewrite.teleport import Teleportation

@@ -55,7 +55,9 @@ def find_units(work: Rewriter, layers: Mapping[int, int], *, simplify: bool) -> 
     elements, bit, skip = work.elements, work.start.bits, 0
     known = _tracker(work) if simplify else Known(0, None)
     units = []
-    for position, element in enumerate(elements):
+    kinds = list(map(type, elements))
+    trailing = kinds[::-1].index(Rotation) if Rotation in kinds else len(kinds)
+    for position, element in enumerate(elements[: len(elements) - trailing]):
         if position < skip:
             continue
         if type(element) is not Rotation:

@@ -8,12 +8,14 @@ from zxmgt.algebra import HALF_PI
 from zxmgt.diagram import Diagram, Measure, Rotation
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.circuit_feedforward import find_units, may_know_state, teleport_units
+from zxmgt.protocol.controlled_gates import gather_controlled_gates
 from zxmgt.protocol.gather import gather_layers
 from zxmgt.protocol.priority import named_axes, put_dearest_first
 from zxmgt.protocol.protocol import Protocol
+from zxmgt.rewrite.cliffords import extract
 from zxmgt.rewrite.fusion import fuse_all
 from zxmgt.rewrite.inject import inject_all
-from zxmgt.rewrite.merging import extract, unfuse
+from zxmgt.rewrite.merging import unfuse
 from zxmgt.rewrite.moves import defer_measurements, final_measurements
 from zxmgt.rewrite.rewriter import Rewriter
 from zxmgt.synthesis.effort import Effort
@@ -75,17 +77,20 @@ def compile_diagram(
         raise ZxmgtError(f"the resources are one of {', '.join(RESOURCES)}, not {resources!r}")
     if max_width < 1:
         raise ZxmgtError(f"a resource state has at least one qubit, not {max_width}")
+    if pauli_on and resources != "single":
+        raise ZxmgtError("qubits can be named for Pauli corrections with single resources only")
     if source.ancillas:
         raise ZxmgtError("this diagram is a protocol already; compile its source")
     work = Rewriter(
         source, record=len(source.elements) <= PROOF_ELEMENTS if proof is None else proof
     )
     _defer_final_measurements(work)
-    fuse_all(work)
+    blocks = gather_controlled_gates(work) if resources == "ccz" else {}
+    fuse_all(work, blocks)
     if effort.level == 1 and effort.progress:
         effort.progress(0.4)
     named = named_axes(work, pauli_on) if pauli_on else {}
-    if effort.level > 1:
+    if effort.level > 1 and resources == "single":
         from zxmgt.synthesis.circuit_search import optimise
 
         optimise(work, effort)
@@ -93,8 +98,10 @@ def compile_diagram(
     _reduce_to_t(work)
     simplify = may_know_state(work)
     if simplify:
-        put_dearest_first(work, named)
+        put_dearest_first(work, named, blocks)
     layers = gather_layers(work, max_width) if resources == "block" else {}
+    if blocks:
+        layers = {k: len(blocks[id(e)]) for k, e in enumerate(work.elements) if id(e) in blocks}
     units = find_units(work, layers, simplify=simplify) if simplify or layers else []
     before = None
     if any(unit.flippers for unit in units):

@@ -10,7 +10,7 @@ from zxmgt.diagram.gates import frame_of
 from zxmgt.diagram.peephole import shortened
 from zxmgt.protocol.flippers import Flipper
 from zxmgt.protocol.pairing import Pairing
-from zxmgt.rewrite.merging import extract, merge_gates
+from zxmgt.rewrite.cliffords import extract, merge_gates
 from zxmgt.rewrite.moves import push_clifford
 from zxmgt.rewrite.rewriter import Rewriter
 from zxmgt.rewrite.sign_flips import emit_stabilizer, flip_sign, flips

@@ -15,6 +15,7 @@ from zxmgt.diagram.gates import advance, is_clifford
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.flippers import dearness
 from zxmgt.rewrite.blockers import Blockers
+from zxmgt.rewrite.fusion import Blocks
 from zxmgt.rewrite.known import Known
 from zxmgt.rewrite.moves import move
 from zxmgt.rewrite.rewriter import Rewriter
@@ -66,8 +67,9 @@ def _axis(element: Element) -> Pauli:
 
 
 class _Ordering:
-    def __init__(self, work: Rewriter, named: dict[Pauli, str]) -> None:
+    def __init__(self, work: Rewriter, named: dict[Pauli, str], blocks: Blocks) -> None:
         self.work = work
+        self.in_blocks = {id(gadget) for block in blocks.values() for gadget in block}
         self.known = Known.before(work.start, 0)
         self.names: dict[int, str] = {}
         """The named gadgets, by `id`. Each is first made an object of its own."""
@@ -96,7 +98,7 @@ class _Ordering:
                 break
             axis = frame.pull(element.axis)
             wants = axis.x & fixed and self.rank(element) > self.rank(gadget)
-            if wants and passed.latest_clash(axis) is None:
+            if wants and id(element) not in self.in_blocks and passed.latest_clash(axis) is None:
                 candidates.append((-self.rank(element), later, axis.x & fixed))
             passed.add(axis)
         candidates.sort()
@@ -115,7 +117,11 @@ class _Ordering:
                         "correction: no stabilizer that anticommutes with it survives until then"
                     )
                 contested = has_stabilizer and self.rank(element) < self.top
-                if contested and (rivals := self.rivals(position, element)):
+                if (
+                    contested
+                    and id(element) not in self.in_blocks
+                    and (rivals := self.rivals(position, element))
+                ):
                     self.bring(rivals, position)
                     continue
                 self.names.pop(id(element), None)
@@ -130,8 +136,8 @@ class _Ordering:
                 self.names[id(self.work.elements[target])] = name
 
 
-def put_dearest_first(work: Rewriter, named: dict[Pauli, str]) -> None:
+def put_dearest_first(work: Rewriter, named: dict[Pauli, str], blocks: Blocks) -> None:
     """Move gadgets within their commuting layers: the `named` ones first, then the dearest."""
     angles = {element.angle for element in work.elements if type(element) is Rotation}
     if named or len({angle.level for angle in angles}) > 1:
-        _Ordering(work, named).run()
+        _Ordering(work, named, blocks).run()

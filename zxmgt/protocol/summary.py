@@ -15,7 +15,8 @@ def counted(number: float, noun: str) -> str:
 
 def shortened(items: Sequence[str], separator: str = " ") -> str:
     """As many items as fit a few lines, and how many are left out."""
-    shown, length = [], 0
+    shown: list[str] = []
+    length = 0
     for item in items:
         length += len(item) + len(separator)
         if length > _LONGEST:

@@ -47,25 +47,32 @@ class Blockers:
     def remove(self, slot: int) -> None:
         self._xs[slot] = self._zs[slot] = 0
 
+    def any_from(self, slot: int) -> bool:
+        """Whether an axis may be left in this slot or a later one. A long run is not searched."""
+        return len(self._xs) - slot > 4 * _SCAN or any(self._xs[slot:]) or any(self._zs[slot:])
+
     def latest_clash(self, axis: Pauli, after: int = -1) -> int | None:
         """The last slot beyond `after` whose axis anticommutes with this one, if there is one."""
         x, z, _ = axis
         if not (x & self._any_z or z & self._any_x):
             return None
         xs, zs = self._xs, self._zs
+        # A clash is mostly near, so the last two runs are scanned before any summary is made.
         end = len(xs)
+        start = end - 2 * _SCAN & -_SCAN
         while end > after + 1:
-            size = min(end & -end, 1 << (end - after).bit_length())
-            while size >= _SCAN and not self._commutes(x, z, end, size):
-                size >>= 1
-            if size >= _SCAN:
-                end -= size
-                continue
-            start = max(end - 1 & -_SCAN, after + 1)
-            for slot in range(end - 1, start - 1, -1):
+            for slot in range(end - 1, max(start - 1, after), -1):
                 if (x & zs[slot] ^ z & xs[slot]).bit_count() & 1:
                     return slot
             end = start
+            while end > after + 1:
+                size = min(end & -end, 1 << (end - after).bit_length())
+                while size >= _SCAN and not self._commutes(x, z, end, size):
+                    size >>= 1
+                if size < _SCAN:
+                    break
+                end -= size
+            start = end - _SCAN
         return None
 
     def _commutes(self, x: int, z: int, end: int, size: int) -> bool:

@@ -1,18 +1,20 @@
 """The strategy that fuses every pair of gadgets that can meet, in one sweep."""
 
-from collections.abc import Mapping
-
 from zxmgt.algebra import Frame, Pauli
 from zxmgt.diagram import Barrier, Branch, Diagram, Element, Gate, Rotation
 from zxmgt.diagram.gates import advance, is_clifford
 from zxmgt.diagram.inspect import blockers
 from zxmgt.rewrite.blockers import Blockers
+from zxmgt.rewrite.cliffords import extract
 from zxmgt.rewrite.known import Known
-from zxmgt.rewrite.merging import drop, extract, fuse
+from zxmgt.rewrite.merging import drop, fuse
 from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
 
-Blocks = Mapping[int, tuple[Rotation, ...]]
-"""Runs of gadgets to keep whole, each under the `id` of its first gadget."""
+Blocks = dict[int, tuple[Rotation, ...]]
+"""Runs of gadgets to keep whole, each under the `id` of its first gadget.
+
+A run that the input makes partly trivial is taken out, and its gadgets fuse like any others.
+"""
 
 
 class _Sweep:
@@ -49,6 +51,8 @@ class _Sweep:
         block = self.blocks.get(id(gadget))
         if block is not None and self.keeps(block):
             self._protected = len(block)
+        elif block is not None:
+            del self.blocks[id(gadget)]
         self._protected -= 1
         return self._protected >= 0
 
@@ -149,7 +153,7 @@ class _SweepOnInput(_Sweep):
                 self.known.fixed |= 1 << qubit
             else:
                 self.spent.setdefault(heir, []).append((qubit, since))
-            self.unfinished = True
+            self.unfinished |= heir is not None or self.index.any_from(since)
 
 
 def _has_rotations(branch: Branch) -> bool:
@@ -162,7 +166,7 @@ def _count_rotations(work: Rewriter) -> int:
 
 def fuse_all(work: Rewriter, blocks: Blocks | None = None) -> None:
     """Fuse gadgets through the Cliffords, which stay where they are, but never across a barrier."""
-    blocks = blocks or {}
+    blocks = {} if blocks is None else blocks
     state = work.start.input
     if state is None or not state.stabilizers or Barrier in map(type, work.elements):
         _Sweep(work, blocks).run()

@@ -23,11 +23,15 @@ from zxmgt.rewrite.teleport import busy_wire, used_bit
 
 
 @lru_cache(maxsize=1 << 14)
+def _resource(angle: Angle, wire: int) -> Resource:
+    return Resource((wire,), (gate("h", wire), Rotation(Pauli.on(wire, "Z"), angle)))
+
+
+@lru_cache(maxsize=1 << 14)
 def _gadget_parts(axis: Pauli, angle: Angle, wire: int) -> tuple[tuple[Element, ...], Pauli, Angle]:
     """The resource and V for one rotation, the measured axis, and the correction's angle."""
-    measured = Pauli.on(wire, "Z")
-    resource = Resource((wire,), (gate("h", wire), Rotation(measured, angle)))
-    return (resource, *collect(axis, wire)), measured, (angle * 2).reduced()
+    start = _resource(angle, wire), *collect(axis, wire)
+    return start, Pauli.on(wire, "Z"), (angle * 2).reduced()
 
 
 def _injected(gadget: Rotation, wire: int, bit: int) -> tuple[Element, ...]:
@@ -77,11 +81,11 @@ def _inject(
 ) -> None:
     element = work.elements[position]
     wire, bit = work.wires if wire is None else wire, work.bits if bit is None else bit
-    if isinstance(element, Rotation) and element.hub.mask:
+    if type(element) is Rotation and not element.hub.mask:
+        work.splice(position, position + 1, _injected(element, wire, bit))
+    elif type(element) is Rotation:
         bit = element.hub.offset
         work.splice(position - 1, position + 1, _injected(element, wire, bit)[:-1])
-    elif isinstance(element, Rotation):
-        work.splice(position, position + 1, _injected(element, wire, bit))
     else:
         injected, end = _injected_within([element], wire, bit)
         work.splice(position, position + 1, injected)

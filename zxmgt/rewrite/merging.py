@@ -4,10 +4,7 @@ from dataclasses import replace
 
 from zxmgt.algebra import EVEN, ZERO, Angle, Parity, Pauli, Span
 from zxmgt.algebra.pauli import product
-from zxmgt.diagram import Barrier, Controlled, Correction, Diagram, Gate, Measure, Rotation
-from zxmgt.diagram.decompose import collect, rotation_gates
-from zxmgt.diagram.gates import is_clifford
-from zxmgt.diagram.peephole import shortened
+from zxmgt.diagram import Barrier, Correction, Diagram, Measure, Rotation
 from zxmgt.rewrite.known import Known
 from zxmgt.rewrite.moves import between, carried, obstacle
 from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
@@ -162,45 +159,3 @@ absorb_stabilizer = GadgetRule(
     _absorbable,
     _absorb,
 )
-
-
-def _extractable(diagram: Diagram, position: int) -> str | None:
-    element = diagram.elements[position]
-    if isinstance(element, Controlled):
-        control = element.control
-        if control.weight == 1 and not (
-            control.z or control.sign or control.x & element.target.support
-        ):
-            return None
-        return "the control must be X on a wire of its own"
-    if isinstance(element, Rotation) and is_clifford(element):
-        return None
-    return "this is neither a controlled Pauli nor a Clifford rotation"
-
-
-def _extract(work: Rewriter, position: int) -> None:
-    element = work.elements[position]
-    if isinstance(element, Controlled):
-        work.splice(position, position + 1, collect(element.target, element.control.qubits[0]))
-    else:
-        assert isinstance(element, Rotation)
-        work.splice(position, position + 1, rotation_gates(element.axis, element.angle))
-
-
-def _all_gates(diagram: Diagram, first: int, last: int) -> str | None:
-    run = diagram.elements[first : last + 1]
-    return (
-        None if run and all(isinstance(each, Gate) for each in run) else "it takes a run of gates"
-    )
-
-
-merge_gates = GadgetRule(
-    "merge_gates",
-    "One-qubit Cliffords that meet on a wire merge.",
-    _all_gates,
-    lambda work, first, last: work.splice(
-        first, last + 1, shortened(work.elements[first : last + 1])
-    ),
-)
-
-extract = GadgetRule("extract", "A Clifford gadget is read off as gates.", _extractable, _extract)

@@ -47,8 +47,10 @@ def _move(work: Rewriter, source: int, target: int) -> None:
     gadget = elements[source]
     assert isinstance(gadget, Gadget)
     moved = replace(gadget, axis=carried(gadget.axis, elements, between(source, target)))
-    work.splice(source, source + 1, ())
-    work.splice(target, target, (moved,))
+    if source < target:
+        work.splice(source, target + 1, [*elements[source + 1 : target + 1], moved])
+    else:
+        work.splice(target, source + 1, [moved, *elements[target:source]])
 
 
 def _moving_rule(

@@ -26,8 +26,8 @@ class Rewriter:
     def __init__(self, diagram: Diagram, *, record: bool = True) -> None:
         self.start = diagram
         self.elements = list(diagram.elements)
-        self.ancillas = diagram.ancillas
-        self.outcomes = diagram.outcomes
+        self.wires = diagram.wires
+        self.bits = diagram.bits
         self._holes: list[int] = []
         self._steps: list[Step] | None = [] if record else None
 
@@ -45,26 +45,30 @@ class Rewriter:
         insort(self._holes, position)
 
     def splice(self, start: int, stop: int, new: Iterable[Element]) -> None:
-        """Put `new` in place of `elements[start:stop]`."""
+        """Put `new` in place of `elements[start:stop]`. It must hold no holes."""
+        holes = self._holes
+        if not holes or holes[-1] < start:
+            self.elements[start:stop] = new
+            return
         length = len(self.elements)
         self.elements[start:stop] = new
-        holes = self._holes
-        if holes and holes[-1] >= start:
-            first, shift = bisect_left(holes, start), len(self.elements) - length
-            holes[first:] = [hole + shift for hole in holes[first:] if hole >= stop]
+        first, shift = bisect_left(holes, start), len(self.elements) - length
+        holes[first:] = [hole + shift for hole in holes[first:] if hole >= stop]
 
     def reserve(self, *, wire: int = -1, bit: int = -1) -> None:
         """Widen the diagram to hold this wire and this bit."""
-        self.ancillas = max(self.ancillas, wire + 1 - self.start.qubits)
-        self.outcomes = max(self.outcomes, bit + 1 - self.start.first_outcome)
+        if wire >= self.wires:
+            self.wires = wire + 1
+        if bit >= self.bits:
+            self.bits = bit + 1
 
     @property
-    def wires(self) -> int:
-        return self.start.qubits + self.ancillas
+    def ancillas(self) -> int:
+        return self.wires - self.start.qubits
 
     @property
-    def bits(self) -> int:
-        return self.start.first_outcome + self.outcomes
+    def outcomes(self) -> int:
+        return self.bits - self.start.first_outcome
 
     def tidy(self) -> None:
         """Close the holes. Positions change."""

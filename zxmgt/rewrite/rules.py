@@ -1,8 +1,9 @@
 """The gadget-level rules that users can apply by hand, by name."""
 
+from zxmgt.rewrite.cliffords import cancel_gates, extract, merge_gates
 from zxmgt.rewrite.fusion import fuse_branch
 from zxmgt.rewrite.inject import descend, inject
-from zxmgt.rewrite.merging import absorb_stabilizer, drop, extract, fuse, merge_gates, unfuse
+from zxmgt.rewrite.merging import absorb_stabilizer, drop, fuse, unfuse
 from zxmgt.rewrite.moves import commute, cross_measurement, defer_measurements, move, push_clifford
 from zxmgt.rewrite.rewriter import GadgetRule
 from zxmgt.rewrite.sign_flips import emit_stabilizer, flip_sign
@@ -23,6 +24,7 @@ GADGET_RULES: dict[str, GadgetRule] = {
         absorb_stabilizer,
         extract,
         merge_gates,
+        cancel_gates,
         herald,
         teleport,
         open_resource,

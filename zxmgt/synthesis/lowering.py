@@ -31,8 +31,9 @@ def lower(diagram: Diagram) -> Diagram:
 def _lower(elements: Sequence[Element]) -> list[Element]:
     lowered: list[Element] = []
     run: list[Correction] = []
+    resources: dict[int, Resource] = {}
     for element in elements:
-        if type(element) is Correction and not element.is_pauli:
+        if type(element) is Correction and element.angle.quarter_turns not in (0, 2):
             run.append(element)
             continue
         if run:
@@ -40,9 +41,14 @@ def _lower(elements: Sequence[Element]) -> list[Element]:
             run = []
         if type(element) in _FINISHED:
             lowered.append(element)
+        elif type(element) is Resource:
+            if id(element) not in resources:
+                resources[id(element)] = _resource(element)
+            lowered.append(resources[id(element)])
         else:
             lowered += _single(element)
-    return lowered + _corrections(run)
+    lowered += _corrections(run)
+    return lowered
 
 
 _FINISHED = frozenset((Gate, Measure, Release, Correction))
@@ -62,8 +68,6 @@ def _corrections(run: list[Correction]) -> Sequence[Element]:
 
 
 def _single(element: Element) -> Sequence[Element]:
-    if isinstance(element, Resource):
-        return (_resource(element),)
     if isinstance(element, Branch):
         return (Branch(element.tests, _arm(element.body), _arm(element.otherwise)),)
     if isinstance(element, Controlled):

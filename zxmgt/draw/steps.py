@@ -1,0 +1,175 @@
+"""The diagrams of a proof, laid out together so that what a step leaves alone stays in place."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from itertools import islice, pairwise
+from typing import Any
+
+from zxmgt.diagram import Diagram
+from zxmgt.draw.excerpt import Excerpt, Limit, is_small
+from zxmgt.draw.gadgets import spider_pieces
+from zxmgt.draw.labels import counted, shortened
+from zxmgt.draw.legend import Entry, legend, swatch
+from zxmgt.draw.pieces import GAP, Piece, Rows, schedule
+from zxmgt.draw.scene import AMBER, SKY, Box, Node, Panel, Scene, heading, note, stacked
+from zxmgt.draw.sheet import bands, data_ports, input_kets, input_note, wired
+from zxmgt.errors import ZxmgtError
+from zxmgt.rewrite.proof import Proof
+
+_LARGEST = Limit(1500, 40)
+_MOST_SPIDERS = 400
+_WORK = 40_000
+"""The most elements or vertices in all the diagrams that are drawn."""
+
+_MOST_PRINTED = 24
+
+MATCHED: Entry = swatch(AMBER), "matched by this step"
+MADE: Entry = swatch(SKY), "made by the step before"
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A diagram of a proof, with the spiders that the next step matches and the last one made."""
+
+    scene: Scene
+    matched: tuple[Node, ...]
+    made: tuple[Node, ...]
+
+    def highlighted(self, *, made: bool) -> Scene:
+        halos = [Panel("made", node.box.grown(4), SKY) for node in self.made if made]
+        halos += [Panel("matched", node.box.grown(6), AMBER) for node in self.matched]
+        return self.scene + Scene.of(halos)
+
+
+def _size(diagram: Any) -> int:
+    return len(diagram.elements) if isinstance(diagram, Diagram) else int(diagram.num_vertices())
+
+
+def is_drawable(proof: Proof[Any]) -> bool:
+    ends = proof.start, proof.end
+    if isinstance(proof.start, Diagram):
+        return all(is_small(end, _LARGEST) for end in ends)
+    return all(_size(end) <= _MOST_SPIDERS and end.num_edges() <= 2 * _MOST_SPIDERS for end in ends)
+
+
+def _visible(pieces: Iterable[Piece]) -> tuple[Node, ...]:
+    return tuple(node for piece in pieces for node in piece.scene.nodes if node.shape != "none")
+
+
+def _identities(drawings: Sequence[Sequence[Piece]]) -> tuple[list[Piece], list[list[int]]]:
+    """Every piece, and each drawing as their indices. A piece that a step leaves keeps its index."""
+    pieces: list[Piece] = []
+    orders: list[list[int]] = []
+    shapes: dict[Scene, int] = {}
+    before: list[int] = []
+    for drawing in drawings:
+        after = [shapes.setdefault(piece.scene, len(shapes)) for piece in drawing]
+        shared = min(len(before), len(after))
+        head = next((k for k in range(shared) if before[k] != after[k]), shared)
+        tail = next((k for k in range(shared - head) if before[~k] != after[~k]), shared - head)
+        middle = SequenceMatcher(
+            None, before[head : len(before) - tail], after[head : len(after) - tail], autojunk=False
+        )
+        blocks = [(head + i, head + j, size) for i, j, size in middle.get_matching_blocks()]
+        blocks += [(0, 0, head), (len(before) - tail, len(after) - tail, tail)]
+        kept = {j + k: orders[-1][i + k] for i, j, size in blocks for k in range(size)}
+        order = []
+        for k, piece in enumerate(drawing):
+            order.append(kept.get(k, len(pieces)))
+            pieces += [] if k in kept else [piece]
+        orders.append(order)
+        before = after
+    return pieces, orders
+
+
+def _gadget_frames(diagrams: Sequence[Diagram], places: Sequence[Sequence[int]]) -> list[Frame]:
+    excerpts = [Excerpt.whole(diagram) for diagram in diagrams]
+    rows = Rows(diagrams[-1], {wire for excerpt in excerpts for wire in excerpt.wires})
+    drawings = [spider_pieces(excerpt, rows) for excerpt in excerpts]
+    pieces, orders = _identities(drawings)
+    pieces = [piece.moved(x) for piece, x in zip(pieces, schedule(pieces, orders), strict=True)]
+    right = max((piece.scene.box.right for piece in pieces), default=GAP)
+    kets = input_kets(diagrams[0])
+    frames = []
+    for k, order in enumerate(orders):
+        scene, _ = wired(rows, [pieces[i] for i in order], data_ports(rows), right, kets=kets)
+        matched = set(order) - set(orders[min(k + 1, len(orders) - 1)])
+        at = places[k] if k < len(places) else ()
+        matched |= {i for i, own in zip(order, drawings[k], strict=True) if own.source in at}
+        made = set(order) - set(orders[max(k - 1, 0)])
+        marked = (_visible(pieces[i] for i in sorted(chosen)) for chosen in (matched, made))
+        frames.append(Frame(scene, *marked))
+    background = Scene.of(bands(rows, Box.around(frame.scene.box for frame in frames)))
+    return [replace(frame, scene=background + frame.scene) for frame in frames]
+
+
+def _spider_frames(graphs: Sequence[Any], places: Sequence[Sequence[int]]) -> list[Frame]:
+    from zxmgt.draw.graphs import GraphLayout
+
+    layout = GraphLayout(graphs)
+    nodes = [layout.nodes(graph) for graph in graphs]
+    made: list[set[Node]] = [set()]
+    made += [set(after.values()) - set(before.values()) for before, after in pairwise(nodes)]
+    return [
+        Frame(
+            layout.scene(graph),
+            tuple(nodes[k][v] for v in (places[k] if k < len(places) else ()) if v in nodes[k]),
+            tuple(sorted(made[k])),
+        )
+        for k, graph in enumerate(graphs)
+    ]
+
+
+def frames_of(proof: Proof[Any], most: int = 1000) -> list[Frame]:
+    """A frame before each step, and one for the end. In a long proof, the later steps have none.
+
+    Raises:
+        ZxmgtError: Where the diagrams are too large to draw.
+    """
+    if not is_drawable(proof):
+        raise ZxmgtError(
+            "the diagrams of this proof are too large to draw step by step; "
+            "choose the view zx or overview"
+        )
+    count = min(len(proof.steps), most, _WORK // max(_size(proof.start), _size(proof.end), 1))
+    diagrams = [*islice(proof.diagrams(), count), proof.end]
+    places = [step.at for step in proof.steps[:count]]
+    draw = _gadget_frames if isinstance(proof.start, Diagram) else _spider_frames
+    return draw(diagrams, places)
+
+
+def rule_counts(proof: Proof[Any]) -> list[tuple[str, int, str]]:
+    """Each rule's name, its number of uses and its summary, the most used first."""
+    counts = Counter((step.rule.name, step.rule.summary) for step in proof.steps)
+    return [(name, count, summary) for (name, summary), count in counts.most_common()]
+
+
+def ending(proof: Proof[Any], frames: Sequence[Frame]) -> str:
+    """The caption of the last frame."""
+    skipped = len(proof.steps) + 1 - len(frames)
+    total = f"The result, after {counted(len(proof.steps), 'step')}."
+    return total + f" The last {skipped:,} are not drawn." * bool(skipped)
+
+
+def proof_picture(proof: Proof[Any]) -> Scene:
+    """The diagrams one below another, each under the rule that is applied to it next."""
+    frames = frames_of(proof, _MOST_PRINTED)
+    figures = [frame.highlighted(made=False) for frame in frames]
+    left = min(figure.box.left for figure in figures)
+    titles = [
+        (f"{k}. {shortened(step.rule.name, 60)}", shortened(step.rule.summary, 400))
+        for k, step in enumerate(proof.steps[: len(frames) - 1], 1)
+    ]
+    scenes = []
+    for figure, (title, summary) in zip(
+        figures, [*titles, (ending(proof, frames), "")], strict=True
+    ):
+        caption = stacked([heading(title), note(summary, width=max(figure.box.width, 360))], gap=4)
+        scenes.append(figure + caption.moved(left, figure.box.top - caption.box.height - 8))
+    body = stacked(scenes, gap=20)
+    known = input_note(proof.start) if isinstance(proof.start, Diagram) else Scene()
+    return stacked([body, known, legend(body, [MATCHED] * bool(proof.steps))], gap=12)

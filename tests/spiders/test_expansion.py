@@ -11,10 +11,12 @@ import pyzx
 from tests.spiders.cases import random_diagram
 from tests.support import (
     random_circuit,
+    random_pauli,
 )
 from zxmgt.algebra import PI, QUARTER_PI, Angle, Parity, Pauli
 from zxmgt.diagram import (
     Branch,
+    Coin,
     Correction,
     Diagram,
     Gate,
@@ -58,8 +60,7 @@ def test_pyzx_reads_the_same_unitary(seed):
 
 
 def choi(operators):
-    total = sum(np.outer(each.ravel(), each.ravel().conj()) for each in operators)
-    return total / np.trace(total)
+    return sum(np.outer(each.ravel(), each.ravel().conj()) for each in operators)
 
 
 def test_resets_and_rewritten_bits_get_variables_of_their_own():
@@ -78,7 +79,8 @@ def test_resets_and_rewritten_bits_get_variables_of_their_own():
     found = matrices(graph)
     for last in (0, 1):
         expected = [operator for bits, operator in kraus_operators(diagram) if bits == (last,)]
-        assert np.allclose(choi(found[:, last].reshape(-1, 4, 4)), choi(expected))
+        scale = 4 / np.linalg.norm(found) ** 2
+        assert np.allclose(scale * choi(found[:, last].reshape(-1, 4, 4)), choi(expected))
     assert same_map(graph, pyzx.Graph.from_json(graph.to_json()))
 
 
@@ -128,9 +130,38 @@ def test_no_two_vertices_share_a_place(seed):
     assert len(places) == graph.num_vertices()
 
 
-def test_what_has_no_boolean_phase_is_refused():
-    with pytest.raises(ZxmgtError, match="element 0 has a reset under a condition"):
-        to_graph(Diagram(1, (Branch((Parity.of(0),), (Reset(0),)),), outcomes=1))
+@pytest.mark.parametrize("seed", range(12))
+def test_measurements_and_resets_under_a_condition(seed):
+    rng = random.Random(seed)
+    teleported = (
+        Resource((2,), (Gate("h", (2,)), Rotation(Pauli.on(2, "Z"), THETA))),
+        Gate("cx", (0, 2)),
+        Measure(Pauli.on(2, "Z"), 1),
+        Release(2, Parity.of(1)),
+    )
+    choices = [teleported, (Coin(1),), (Reset(0),), (Measure(random_pauli(rng, 2), 1),)]
+    elements = (
+        Measure(random_pauli(rng, 2), 0),
+        Measure(random_pauli(rng, 2), 1),
+        Branch(
+            (Parity.packed(rng.randrange(1, 4)),), choices[seed % 4], rng.choice([(), *choices])
+        ),
+        Rotation(random_pauli(rng, 2), QUARTER_PI, Parity.of(1)),
+        Measure(random_pauli(rng, 2), 2),
+    )
+    diagram = Diagram(2, elements, ancillas=1, outcomes=3)
+    graph = to_graph(diagram)
+    names = variables(graph, boolean=True)
+    last = [max(name for name in names if name.startswith(f"m{bit}")) for bit in range(3)]
+    found = matrices(graph, VALUES, outcomes=last + sorted(set(names) - set(last)))
+    expected = list(kraus_operators(diagram, VALUES))
+    scale = 4 / np.linalg.norm(found) ** 2
+    for bits in itertools.product((0, 1), repeat=3):
+        theirs = choi(operator for held, operator in expected if held == bits)
+        assert np.allclose(scale * choi(found[bits].reshape(-1, 4, 4)), theirs)
+
+
+def test_too_wide_a_condition_is_refused():
     wide = Branch(tuple(map(Parity.of, range(40))), (Gate("x", (0,)),))
     with pytest.raises(ZxmgtError, match="more than 256 gadgets"):
         to_graph(Diagram(1, (wide,), outcomes=40))

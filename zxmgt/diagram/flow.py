@@ -7,9 +7,8 @@ from pyzx.graph.graph_s import GraphS
 from zxmgt.algebra import IDENTITY, Angle, Pauli
 from zxmgt.diagram.decompose import gate, rotation_gates
 from zxmgt.diagram.elements import Element, Rotation
-from zxmgt.diagram.graphs import crosses, is_spider
+from zxmgt.diagram.graphs import HADAMARD, X, crosses, is_spider
 from zxmgt.diagram.phases import phase_of
-from zxmgt.diagram.spiders import HADAMARD, X
 
 
 class _Frontier:

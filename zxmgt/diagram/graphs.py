@@ -9,15 +9,18 @@ from pyzx.graph.graph_s import GraphS
 from pyzx.symbolic import VarRegistry
 from pyzx.utils import EdgeType, VertexType
 
+Z, X, BOUNDARY = VertexType.Z, VertexType.X, VertexType.BOUNDARY
+PLAIN, HADAMARD = EdgeType.SIMPLE, EdgeType.HADAMARD
+
 
 def unsuitable(graph: object) -> str | None:
     """Why something is not a simple pyzx graph of boundaries and Z and X spiders, or None."""
     if not isinstance(graph, GraphS):
         return f"a {type(graph).__name__} is not a simple pyzx graph; to_pyzx makes one"
     for vertex, kind in graph.types().items():
-        if kind not in (VertexType.BOUNDARY, VertexType.Z, VertexType.X) or graph.is_ground(vertex):
+        if kind not in (BOUNDARY, Z, X) or graph.is_ground(vertex):
             return f"vertex {vertex} is neither a boundary nor a plain Z or X spider"
-        if kind == VertexType.BOUNDARY and graph.vertex_degree(vertex) != 1:
+        if kind == BOUNDARY and graph.vertex_degree(vertex) != 1:
             return f"the boundary vertex {vertex} has {graph.vertex_degree(vertex)} edges, not one"
     return None
 
@@ -46,11 +49,11 @@ def identical(left: GraphS, right: GraphS) -> bool:
 
 
 def is_spider(graph: GraphS, vertex: int) -> bool:
-    return graph.type(vertex) != VertexType.BOUNDARY
+    return graph.type(vertex) != BOUNDARY
 
 
 def is_interior(graph: GraphS, vertex: int) -> bool:
-    return all(graph.type(other) != VertexType.BOUNDARY for other in graph.neighbors(vertex))
+    return all(graph.type(other) != BOUNDARY for other in graph.neighbors(vertex))
 
 
 def crosses(graph: GraphS, spider: int, other: int) -> bool:
@@ -58,4 +61,4 @@ def crosses(graph: GraphS, spider: int, other: int) -> bool:
     if not graph.connected(spider, other) or not is_spider(graph, other):
         return False
     same_colour = graph.type(spider) == graph.type(other)
-    return same_colour == (graph.edge_type((spider, other)) == EdgeType.HADAMARD)
+    return same_colour == (graph.edge_type((spider, other)) == HADAMARD)

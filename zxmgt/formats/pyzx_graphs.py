@@ -16,7 +16,8 @@ from zxmgt.diagram import Diagram, Element
 from zxmgt.diagram.flow import read_as_circuit
 from zxmgt.diagram.graphs import duplicate, identical, unsuitable
 from zxmgt.diagram.phases import variables
-from zxmgt.diagram.spiders import Expansion, to_graph
+from zxmgt.diagram.spiders import to_graph
+from zxmgt.diagram.wires import Expansion
 from zxmgt.errors import ZxmgtError
 from zxmgt.formats.qasm_reader import read_qasm
 from zxmgt.formats.scanner import Source

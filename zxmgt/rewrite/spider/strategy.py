@@ -6,9 +6,17 @@ from collections.abc import Callable, Iterator
 
 from pyzx.graph.graph_s import GraphS
 
-from zxmgt.diagram.graphs import crosses, duplicate, is_interior, is_spider, unsuitable
+from zxmgt.diagram.graphs import (
+    HADAMARD,
+    X,
+    Z,
+    crosses,
+    duplicate,
+    is_interior,
+    is_spider,
+    unsuitable,
+)
 from zxmgt.diagram.phases import PI_PHASE, phase_of
-from zxmgt.diagram.spiders import HADAMARD, X, Z
 from zxmgt.errors import ZxmgtError
 from zxmgt.rewrite.proof import Proof
 from zxmgt.rewrite.rule import Step

@@ -1,0 +1,226 @@
+"""The verdict on each tensor factor, and on their product."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from zxmgt.algebra import Pauli, Span
+from zxmgt.algebra.gf2 import transpose
+from zxmgt.diagram import Diagram
+from zxmgt.protocol.usefulness.basis import Qubit, completed, coordinates, plain, split_radical
+from zxmgt.protocol.usefulness.blocks import decompose_circuit
+from zxmgt.protocol.usefulness.certificate import Certificate, Given
+from zxmgt.protocol.usefulness.factor import Decomposition, Factor, Verdict, distance
+from zxmgt.protocol.usefulness.phases import (
+    ROUNDING,
+    diagonal_rotations,
+    multiplexed_rotations,
+    nearest_unitaries,
+)
+from zxmgt.protocol.usefulness.search import (
+    Quotient,
+    Refutation,
+    Subspace,
+    blocking_subspace,
+    dive,
+    search,
+)
+from zxmgt.protocol.usefulness.spectrum import (
+    MAX_SEARCH_QUBITS,
+    Reals,
+    expectations,
+    members,
+    pauli_at,
+    width,
+)
+from zxmgt.protocol.usefulness.splitting import decompose
+
+_GLANCE = 3e6
+"""The budget of a search whose failure costs no more than a missing remark."""
+
+_SMALL = 4
+_MOST_TIGHTENINGS = 24
+
+
+def decide(given: Given, tolerance: float, budget: float) -> Certificate:
+    """The verdict on a state, with the evidence (Theorems 2 and 3, and the non-commuting case)."""
+    if isinstance(given, Diagram):
+        state = decompose_circuit(given.elements, given.qubits, tolerance)
+    else:
+        state = decompose(Factor(plain(width(given)), given), tolerance)
+    factors = [_study(factor, tolerance, budget) for factor in state.factors]
+    verdict, factors = _conclude(factors, tolerance, budget)
+    lost = sum(
+        distance(factor.amplitudes, factor.made())
+        for factor in factors
+        if factor.gate is not None and factor.amplitudes is not None
+    )
+    parts = Decomposition(state.fixed, tuple(factors), state.distance + lost)
+    return Certificate(given, verdict, parts, tolerance)
+
+
+def _study(factor: Factor, tolerance: float, budget: float) -> Factor:
+    """The factor with a gate, a refutation, both, or neither where it is too hard."""
+    if factor.amplitudes is None or factor.size > MAX_SEARCH_QUBITS:
+        return factor
+    sizes = expectations(factor.amplitudes)
+    commuting, general = (Quotient.of(sizes, tolerance, commuting=c) for c in (True, False))
+    found: Subspace | Refutation | None = (
+        _uniform_subspace(sizes, factor.size, tolerance)
+        or blocking_subspace(general)
+        or dive(commuting)
+        or dive(general)
+        or search(general, budget)
+    )
+    if isinstance(found, Refutation):
+        return replace(
+            factor, refutation=found, near_miss=_near_miss(sizes, factor.size, tolerance)
+        )
+    radical, pairs = split_radical(pauli_at(each, factor.size) for each in found or ())
+    better = search(commuting, budget) if pairs or not found else found
+    if better and not isinstance(better, Refutation):
+        return _diagonal(factor, [pauli_at(each, factor.size) for each in better], tolerance)
+    return _multiplexed(factor, radical, pairs, better) if pairs else factor
+
+
+def _uniform_subspace(sizes: Reals, qubits: int, tolerance: float) -> Subspace | None:
+    """The products of Z, X or Y alone, if they will do: the answer that a reader expects."""
+    for letter in "ZXY":
+        generators = tuple(Pauli.on(q, letter).vector(qubits) for q in range(qubits))
+        if _largest(sizes, generators) <= tolerance:
+            return generators
+    return None
+
+
+def _largest(sizes: Reals, subspace: Subspace) -> float:
+    return float(sizes[members(subspace)[1:]].max())
+
+
+def _diagonal(factor: Factor, zs: Sequence[Pauli], tolerance: float) -> Factor:
+    """The factor as C D|+> (Lemma 2), with the fewest rotations that a few attempts find."""
+    flat = factor.rebased(completed(zs, (), factor.size))
+    attempts = [_with_phases(flat, tolerance, thrifty=False)]
+    if len(attempts[0].gate or ()) > factor.size > 1:
+        sparse = flat.rebased(_sparse_basis(flat))
+        attempts.append(_with_phases(sparse, tolerance, thrifty=False))
+        attempts += [_with_phases(each, tolerance, thrifty=True) for each in (flat, sparse)]
+    return min(attempts, key=_cost)
+
+
+def _sparse_basis(flat: Factor) -> tuple[Qubit, ...]:
+    """A basis of the same Z products, whose X operators each disturb few rotations."""
+    side = 1 << flat.size
+    focus = (expectations(flat.vector()).reshape(side, side) ** 4).sum(axis=0).round(9)
+    span = Span()
+    xs = [x for x in np.argsort(-focus, kind="stable").tolist() if span.add(x) is None]
+    duals = Span(transpose(xs, flat.size))
+    return tuple(Qubit(Pauli(x), Pauli(0, duals.express(1 << q) or 0)) for q, x in enumerate(xs))
+
+
+def _with_phases(flat: Factor, tolerance: float, *, thrifty: bool) -> Factor:
+    """The factor with the simplest angles that keep it within the tolerance of its own phases."""
+    phases = np.angle(flat.vector())
+    unavoidable = distance(flat.vector(), np.exp(1j * phases) / len(phases) ** 0.5)
+    best = flat.with_diagonal_gate(diagonal_rotations(phases, ROUNDING, thrifty=thrifty))
+    for slack in (min(tolerance * len(phases) * 4, 0.02), tolerance) if _cost(best)[1] else ():
+        loose = flat.with_diagonal_gate(diagonal_rotations(phases, slack, thrifty=thrifty))
+        if loose.gate and _cost(loose) < _cost(best):
+            gap = distance(loose.vector(), loose.made())
+            best = loose if gap <= unavoidable + tolerance else best
+    return best
+
+
+def _cost(factor: Factor) -> tuple[int, bool]:
+    """The number of rotations, and whether any angle is a decimal."""
+    gate = factor.gate or ()
+    return len(gate), any(rotation.angle.pi_multiple is None for rotation in gate)
+
+
+def _multiplexed(
+    factor: Factor, radical: list[Pauli], pairs: list[Qubit], refutation: Refutation | None
+) -> Factor:
+    """The factor as a controlled unitary applied to halves of Bell pairs."""
+    logical, side = completed(radical, pairs, factor.size), 1 << len(pairs)
+    turned = factor.rebased(logical)
+    gate = multiplexed_rotations(nearest_unitaries(turned.vector().reshape(-1, side, side)))
+
+    def image(index: int) -> int:
+        return coordinates(pauli_at(index, factor.size), logical).vector(factor.size)
+
+    refutation = refutation.mapped(image) if refutation else None
+    return replace(turned, gate=tuple(gate), pairs=len(pairs), refutation=refutation)
+
+
+def _glance(sizes: Reals, threshold: float, kinds: Sequence[bool]) -> Subspace | None:
+    """A subspace with no size above the threshold, commuting or not, if one is easy to find."""
+    for commuting in kinds:
+        node = Quotient.of(sizes, threshold, commuting=commuting)
+        if blocking_subspace(node):
+            return None
+        found = dive(node) or (search(node, _GLANCE) if node.qubits <= _SMALL else None)
+        if found and not isinstance(found, Refutation):
+            return found
+    return None
+
+
+def _near_miss(sizes: Reals, qubits: int, tolerance: float) -> float | None:
+    """The least tolerance found to admit a subspace. Large factors try only small tolerances."""
+    needed = 2**qubits - 2
+    threshold = max(float(np.partition(sizes, needed)[needed]), sizes[sizes > tolerance].min())
+    ceiling = 4.0 if qubits <= _SMALL else 2 ** (-qubits / 2) / 2
+    best = None
+    while best is None and threshold < ceiling:
+        if found := _glance(sizes, threshold, (True, False)):
+            best = _largest(sizes, found)
+        threshold *= 4
+    for _ in range(_MOST_TIGHTENINGS if qubits <= _SMALL else 1):
+        if best is None or not (found := _glance(sizes, best * (1 - 1e-9), (True, False))):
+            break
+        best = _largest(sizes, found)
+    return best
+
+
+def _filled(factor: Factor, tolerance: float, *, commuting: bool) -> Factor:
+    """The factor with a subspace in which no expectation vanishes, if one can be found."""
+    filler = None
+    if factor.is_generic:
+        filler = tuple(1 << q for q in range(factor.size))
+    elif factor.size <= MAX_SEARCH_QUBITS and not factor.circuit:
+        vanishing = (expectations(factor.vector()) <= tolerance).astype(float)
+        filler = _glance(vanishing, 0.5, (True,) if commuting else (True, False))
+    return replace(factor, filler=filler)
+
+
+def _conclude(
+    factors: list[Factor], tolerance: float, budget: float
+) -> tuple[Verdict, list[Factor]]:
+    """The verdict on a product. What one factor lacks, the others must be shown not to supply."""
+    verdicts = {factor.verdict for factor in factors}
+    if verdicts <= {"diagonal"}:
+        return "diagonal" if factors else "stabilizer", factors
+    if any(factor.is_blocked for factor in factors):
+        return "not_useful", factors
+    useful = all(factor.gate is not None for factor in factors)
+    claim: Verdict = "non_diagonal" if useful else "not_useful"
+    if claim not in verdicts:
+        return "unknown", factors
+    if len(factors) == 1:
+        return claim, factors
+    factors = [_filled(factor, tolerance, commuting=useful) for factor in factors]
+    loose = [factor for factor in factors if factor.filler is None]
+    if not any(factor.verdict == claim for factor in loose):
+        loose.append(min((f for f in factors if f.verdict == claim), key=lambda f: f.size))
+    if len(loose) == 1:
+        return claim, factors
+    if sum(factor.size for factor in loose) > MAX_SEARCH_QUBITS or any(f.circuit for f in loose):
+        return "unknown", factors
+    basis = tuple(qubit for factor in loose for qubit in factor.basis)
+    merged = Factor(basis, functools.reduce(np.kron, [factor.vector() for factor in loose]))
+    others = [factor for factor in factors if factor not in loose]
+    if (merged := _study(merged, tolerance, budget)).verdict == "unknown":
+        return "unknown", factors
+    return _conclude([*others, merged], tolerance, budget)

@@ -9,6 +9,7 @@ from zxmgt.algebra import HALF_PI, PI, Angle, Frame, Pauli, Span
 from zxmgt.algebra.pauli import anticommuting_pair
 from zxmgt.protocol.analysis.conditions import NEVER, Condition, Term
 from zxmgt.protocol.analysis.normal_form import NormalForm
+from zxmgt.protocol.analysis.signed_frame import signed
 
 
 class Action(NamedTuple):
@@ -34,7 +35,7 @@ def action(form: NormalForm, wires: Sequence[int]) -> Action | None:
     for row in (2 * wire + kind for wire in wires for kind in (0, 1)):
         if source.xs[row] & form.fixed or source.zs[row] & form.fixed & ~form.fresh:
             return None
-        frame.set_row(row, source.row(row).masked(~form.fixed))
+        frame.set_row(row, signed(source.row(row)).masked(~form.fixed))
         for term in source.flips[row]:
             paulis[term] = paulis.get(term, Pauli()) * Pauli.on(row >> 1, "ZX"[row & 1])
     rotations += [(axis, angle, NEVER) for axis, angle in clifford_rotations(frame)]

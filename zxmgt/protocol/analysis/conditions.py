@@ -9,8 +9,9 @@ Term = frozenset[Hashable]
 Condition = frozenset[Term]
 """A sum of terms, so that `^` adds two conditions. The empty sum is 0."""
 
+ONE: Term = frozenset()
 NEVER: Condition = frozenset()
-ALWAYS: Condition = frozenset({frozenset()})
+ALWAYS: Condition = frozenset({ONE})
 
 _MOST_TERMS = 256
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from zxmgt.algebra import Angle, Frame, Pauli, ones
+from zxmgt.algebra import Angle, Pauli, ones
+from zxmgt.diagram import Diagram
 from zxmgt.protocol.analysis.conditions import ALWAYS, NEVER, Condition, Term
 from zxmgt.protocol.analysis.precision import Rounding
 from zxmgt.protocol.analysis.signed_frame import Image, SignedFrame, rows_against, signed
@@ -30,17 +31,26 @@ class NormalForm:
     """
 
     def __init__(
-        self, start: Frame, fixed: int, *, watched: int = 0, rounding: Rounding | None = None
+        self, qubits: int, fixed: int = 0, *, watched: int = 0, rounding: Rounding | None = None
     ) -> None:
-        self.frame = SignedFrame(start, watched)
+        self.frame = SignedFrame(qubits, watched)
         self.word = Word()
-        self.qubits = len(start.xs) // 2
+        self.qubits = qubits
         self.fixed = self.fresh = fixed
         self.idle = 0
         self.openers: dict[int, Gadget] = {}
         self.stirred: list[Gadget] = []
         self.stirred_terms: set[Term] = set()
         self.rounding = rounding
+
+    @staticmethod
+    def before(diagram: Diagram, rounding: Rounding | None = None) -> NormalForm:
+        """The form of a diagram's ancillas and of the stabilizers of its input."""
+        ancillas = (1 << diagram.wires) - (1 << diagram.qubits)
+        form = NormalForm(diagram.wires, watched=ancillas, rounding=rounding)
+        stabilizers = diagram.input.stabilizers if diagram.input else ()
+        form.fixed = form.fresh = form.frame.fix(stabilizers) | ancillas
+        return form
 
     def add_wire(self) -> int:
         """A new wire in 0."""

@@ -9,7 +9,7 @@ import math
 import random
 from collections.abc import Collection, Hashable, Iterator
 
-from zxmgt.algebra import IDENTITY, Frame, Pauli
+from zxmgt.algebra import IDENTITY, Pauli
 from zxmgt.algebra.hierarchy import hierarchy_level
 from zxmgt.algebra.pauli import anticommuting_pair
 from zxmgt.protocol.analysis.conditions import NEVER, holds, variables
@@ -36,7 +36,7 @@ class _Branch:
         self, form: NormalForm, ones: Collection[Hashable], precision: Precision, steps: int
     ) -> None:
         self.ones, self.precision = ones, precision
-        self.form = NormalForm(Frame(form.qubits), form.fixed)
+        self.form = NormalForm(form.qubits, form.fixed)
         for gadget in form.word:
             angles = [(NEVER, -a if holds(hub, ones) else a) for hub, a in gadget.angles.items()]
             self.form.rotate(gadget.axis, angles)
@@ -45,7 +45,7 @@ class _Branch:
 
     def on_input(self, image: Image) -> PauliSum | None:
         """An operator pulled back to the unknown qubits, or None if that takes too long."""
-        pauli = self.form.frame.pull(signed(image))
+        pauli = signed(self.form.frame.image(signed(image)))
         sign = -1.0 if pauli.sign ^ holds(image[3], self.ones) else 1.0
         terms = {pauli.unsigned: (sign, 1.0)}
         for axis, angle in reversed(self.gadgets):

@@ -25,8 +25,8 @@ def moved(pauli: Pauli, wires: Mapping[int, int]) -> Pauli:
 
 
 def relabel(elements: Iterable[Element], wires: Mapping[int, int]) -> tuple[Element, ...]:
-    """The elements with each wire w replaced by `wires[w]`, and without barriers."""
-    return tuple(_moved(each, wires) for each in elements if type(each) is not Barrier)
+    """The elements with each wire w replaced by `wires[w]`."""
+    return tuple(_moved(each, wires) for each in elements)
 
 
 def _moved(element: Element, wires: Mapping[int, int]) -> Element:
@@ -41,6 +41,8 @@ def _moved(element: Element, wires: Mapping[int, int]) -> Element:
             return Controlled(moved(control, wires), moved(target, wires))
         case Reset() | Release():
             return replace(element, qubit=wires[element.qubit])
+        case Barrier(qubits):
+            return Barrier(tuple(wires[q] for q in qubits))
         case Resource(qubits, body):
             return Resource(tuple(wires[q] for q in qubits), relabel(body, wires))
         case Branch(tests, body, otherwise):

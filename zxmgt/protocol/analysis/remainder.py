@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
-from zxmgt.algebra import IDENTITY, Frame, Pauli, Span, ones
+from zxmgt.algebra import IDENTITY, Pauli, Span, ones
 from zxmgt.algebra.gf2 import transpose
 from zxmgt.protocol.analysis.conditions import NEVER, Condition, Term, variables
 from zxmgt.protocol.analysis.normal_form import NormalForm
@@ -37,7 +37,7 @@ class Remainder:
         """Operators pulled through the frame, each with what it must be on the input."""
         frame, fixed = self.sweep.form.frame, self.reference.form.fixed
         for row in range(len(frame.xs)):
-            image = frame.xs[row], frame.zs[row], frame.powers[row], frame.flips[row]
+            image = frame.row(row)
             if not fixed >> (row >> 1) & 1:
                 yield image, Pauli.on(row >> 1, "XZ"[row & 1])
             elif row & 1:
@@ -78,7 +78,7 @@ def remainder(
     coins = itertools.count()
     sweeps = []
     for each in (side, reference):
-        form = Sweep.start(each.diagram, rounding)
+        form = NormalForm.before(each.diagram, rounding)
         sweep = Sweep(form, public=each.public, coins=coins, assumed=assumed)
         sweep.run(each.elements)
         sweep.settler.finish(reopen=drop_phases)
@@ -127,7 +127,7 @@ def _is_plain(sweep: Sweep) -> bool:
 def _relative_frame(form: NormalForm, undone: SignedFrame, wires: list[int]) -> SignedFrame:
     """The form's frame, followed by the inverse of one whose wires are these wires of the form."""
     size = len(wires)
-    relative = SignedFrame(Frame(0))
+    relative = SignedFrame(0)
     columns = [transpose(rows[kind::2], size) for rows in (undone.zs, undone.xs) for kind in (1, 0)]
     for qubit in range(size):
         for xs, zs in (columns[:2], columns[2:]):
@@ -143,7 +143,7 @@ def _drop_phases(sweep: Sweep) -> None:
     """Remove gadgets and conditional Paulis that are diagonal on the records and act on no more."""
     form = sweep.form
     frame, width = form.frame, form.qubits
-    rows = [frame.row(2 * wire + 1) for wire in sweep.records.values()]
+    rows = [signed(frame.row(2 * wire + 1)) for wire in sweep.records.values()]
     stabilizers = [Pauli.on(q, "Z") for q in ones(form.fresh)]
     diagonal = Span(axis.vector(width) for axis in (*stabilizers, *rows))
     for gadget in reversed(list(form.word)):

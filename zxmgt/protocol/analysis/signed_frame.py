@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from zxmgt.algebra import Frame, Pauli, ones
-from zxmgt.protocol.analysis.conditions import NEVER, Condition
+from zxmgt.algebra import Pauli, ones
+from zxmgt.diagram import Element, Gate
+from zxmgt.diagram.gates import quarter_turns
+from zxmgt.protocol.analysis.conditions import NEVER, ONE, Condition
 
 Image = tuple[int, int, int, Condition]
 """`(x, z, power, flips)` stands for `i**power * X**x * Z**z`, negated where `flips` holds."""
@@ -29,9 +31,11 @@ def rows_against(axis: Pauli) -> list[int]:
     return [2 * q for q in ones(z)] + [2 * q + 1 for q in ones(x)]
 
 
-class SignedFrame(Frame):
+class SignedFrame:
     """Maps operators on the *wires*, after the frame, to operators on the *qubits* before it.
 
+    Row 2w is the image of X on wire w and row 2w + 1 that of Z, as in `Frame`. The two share no
+    code, so that a fault in the compiler's frame cannot hide from this one.
     Rows past those of the wires hold operators that must follow a change of coordinates.
 
     Attributes:
@@ -41,13 +45,55 @@ class SignedFrame(Frame):
             takes the same time however many wires there are.
     """
 
-    __slots__ = ("flips", "near", "watched")
+    __slots__ = ("flips", "near", "powers", "watched", "xs", "zs")
 
-    def __init__(self, start: Frame, watched: int = 0) -> None:
-        self.xs, self.zs, self.powers = start.xs.copy(), start.zs.copy(), start.powers.copy()
-        self.flips = [NEVER] * len(self.xs)
+    def __init__(self, wires: int, watched: int = 0) -> None:
+        self.xs = [mask for q in range(wires) for mask in (1 << q, 0)]
+        self.zs = [mask for q in range(wires) for mask in (0, 1 << q)]
+        self.powers = [0] * 2 * wires
+        self.flips = [NEVER] * 2 * wires
         self.watched = watched
         self.near = set(ones(watched))
+
+    def append(self, name: str, wires: tuple[int, ...]) -> None:
+        """Apply a named Clifford gate after the frame."""
+        a, b = 2 * wires[0], 2 * wires[-1]
+        if name == "cx":
+            self._multiply(a, b)
+            self._multiply(b + 1, a + 1)
+        elif name == "h":
+            self._exchange(a, a + 1)
+        elif name in ("s", "sdg"):
+            self._multiply(a, a + 1, 3 if name == "s" else 1)
+        elif name in ("x", "y", "z"):
+            self.powers[a] ^= 2 * (name != "x")
+            self.powers[a + 1] ^= 2 * (name != "z")
+        elif name == "cz":
+            self._multiply(a, b + 1)
+            self._multiply(b, a + 1)
+        elif name == "swap":
+            self._exchange(a, b)
+            self._exchange(a + 1, b + 1)
+        else:
+            self.apply(Gate(name, wires))
+
+    def apply(self, clifford: Element) -> None:
+        """Apply any Clifford element after the frame."""
+        for axis, turns in quarter_turns(clifford) or ():
+            self.turn(axis, turns)
+
+    def fix(self, stabilizers: Iterable[Pauli]) -> int:
+        """Choose coordinates in which these become Z's of their own qubits, and return those."""
+        fixed = 0
+        for stabilizer in sorted(stabilizers, key=lambda pauli: pauli.weight):
+            x, z, power, _ = self.image(stabilizer)
+            pivot = 1 << (x or z & ~fixed).bit_length() - 1
+            if x or z & ~fixed != pivot or power:
+                if not x:
+                    self.turn_rows(self.clashing(pivot, 0), (pivot, 0, 0, NEVER), 1)
+                self.rebase(pivot, self.image(stabilizer), None, NEVER)
+            fixed |= pivot
+        return fixed
 
     def _multiply(self, row: int, other: int, power: int = 0) -> None:
         xs, zs, powers = self.xs, self.zs, self.powers
@@ -79,7 +125,7 @@ class SignedFrame(Frame):
         return self.xs.pop(), self.zs.pop(), self.powers.pop(), self.flips.pop()
 
     def image(self, axis: Pauli) -> Image:
-        """What `pull` gives, with the outcomes that negate it."""
+        """The operator on the qubits that acts as `axis` does on the wires."""
         xs, zs, powers = self.xs, self.zs, self.powers
         a, b, sign = axis
         if not a and b.bit_count() == 1:
@@ -95,6 +141,15 @@ class SignedFrame(Frame):
                 flips ^= self.flips[row]
         return x, z, power & 3, flips
 
+    def row(self, row: int) -> Image:
+        return self.xs[row], self.zs[row], self.powers[row], self.flips[row]
+
+    def push(self, pauli: Pauli) -> Pauli:
+        """The operator on the wires whose image is `pauli`, where every outcome is 0."""
+        rows = self.clashing(pauli.x, pauli.z)
+        x, z = (sum(1 << (row >> 1) for row in rows if row & 1 == kind) for kind in (1, 0))
+        return Pauli(x, z, signed(self.image(Pauli(x, z))).sign ^ pauli.sign)
+
     def clashing(self, x: int, z: int) -> list[int]:
         """The rows that anticommute with an operator on the qubits. It visits every row."""
         xs, zs = self.xs, self.zs
@@ -105,23 +160,23 @@ class SignedFrame(Frame):
 
     def negate(self, rows: Iterable[int], condition: Condition) -> None:
         """Apply, where `condition` holds, the Pauli with which just these rows anticommute."""
-        if _ONE in condition:
+        if ONE in condition:
             rows = list(rows)
-            condition -= {_ONE}
+            condition -= {ONE}
             for row in rows:
                 self.powers[row] ^= 2
         for row in rows:
             self.flips[row] ^= condition
 
-    def turn_rows(self, rows: Sequence[int], image: Image, quarter_turns: int) -> None:
+    def turn_rows(self, rows: Sequence[int], image: Image, turns: int) -> None:
         """Take in a Clifford rotation about `image`, given the rows that anticommute with it."""
         xs, zs, powers = self.xs, self.zs, self.powers
-        if quarter_turns == 2:
+        if turns == 2:
             for row in rows:
                 powers[row] ^= 2
             return
         x, z, power, flips = image
-        power -= quarter_turns
+        power -= turns
         for row in rows:
             powers[row] = powers[row] + power + 2 * (zs[row] & x).bit_count() & 3
             xs[row] ^= x
@@ -131,9 +186,9 @@ class SignedFrame(Frame):
         if (x | z) & self.watched:
             self.near.update(row >> 1 for row in rows)
 
-    def turn(self, axis: Pauli, quarter_turns: int) -> None:
-        if quarter_turns & 3:
-            self.turn_rows(rows_against(axis), self.image(axis), quarter_turns & 3)
+    def turn(self, axis: Pauli, turns: int) -> None:
+        if turns & 3:
+            self.turn_rows(rows_against(axis), self.image(axis), turns & 3)
 
     def rebase(
         self, pivot: int, image: Image, rows: Iterable[int] | None, outcome: Condition | None = None
@@ -163,8 +218,8 @@ class SignedFrame(Frame):
             x, z = xs[row], zs[row]
             clashes = (x & b ^ z & a).bit_count() & 1
             if x & pivot:
-                turns = (z & a).bit_count() + (clashes if outcome is None else 0)
-                powers[row] = powers[row] + power + 2 * turns & 3
+                signs = (z & a).bit_count() + (clashes if outcome is None else 0)
+                powers[row] = powers[row] + power + 2 * signs & 3
                 x, z = x ^ a, z ^ b
                 if outcome is None:
                     x, z = x | pivot, z | pivot if clashes else z & ~pivot
@@ -178,6 +233,3 @@ class SignedFrame(Frame):
             xs[row], zs[row] = x, z
             if (x | z) & watched:
                 near.add(row >> 1)
-
-
-_ONE: frozenset[object] = frozenset()

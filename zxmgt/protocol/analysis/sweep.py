@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
-from zxmgt.algebra import Angle, Frame, Parity, Pauli, ones
+from zxmgt.algebra import Angle, Parity, Pauli, ones
 from zxmgt.diagram import (
     Branch,
     Coin,
@@ -22,16 +22,13 @@ from zxmgt.diagram import (
     Resource,
     Rotation,
 )
-from zxmgt.diagram.gates import advance
 from zxmgt.diagram.inspect import bits_read, bits_written, support, walk
 from zxmgt.protocol.analysis.action import Action, action
-from zxmgt.protocol.analysis.conditions import ALWAYS, NEVER, Condition, both, variable
+from zxmgt.protocol.analysis.conditions import ALWAYS, NEVER, ONE, Condition, both, variable
 from zxmgt.protocol.analysis.merging import Readout, merged
 from zxmgt.protocol.analysis.normal_form import NormalForm
-from zxmgt.protocol.analysis.precision import Rounding
 from zxmgt.protocol.analysis.relabel import relabel
 from zxmgt.protocol.analysis.settling import Settler
-from zxmgt.rewrite.known import Known
 
 Record = tuple[int, int]
 """Names a measurement that stays: its public bit or -1, and how many such came before it."""
@@ -75,11 +72,12 @@ class Sweep:
         self._counts: Counter[int] = Counter()
 
     @staticmethod
-    def start(diagram: Diagram, rounding: Rounding | None = None) -> NormalForm:
-        """The form of a diagram's input and ancillas, before anything has acted on them."""
-        known = Known(diagram.wires, diagram.input)
-        ancillas = (1 << diagram.wires) - (1 << diagram.qubits)
-        return NormalForm(known.frame, known.fixed | ancillas, watched=ancillas, rounding=rounding)
+    def of(diagram: Diagram) -> Sweep:
+        """The settled normal form of a diagram."""
+        sweep = Sweep(NormalForm.before(diagram))
+        sweep.run(diagram.elements)
+        sweep.settler.finish()
+        return sweep
 
     def run(self, elements: Iterable[Element]) -> None:
         form = self.form
@@ -104,7 +102,7 @@ class Sweep:
             elif type(element) is Resource:
                 self.run([*map(Reset, element.qubits), *element.body])
             elif type(element) is Controlled:
-                advance(form.frame, element)
+                form.frame.apply(element)
             elif type(element) is Coin:
                 self.bits[element.bit] = variable(next(self.coins))
 
@@ -163,7 +161,7 @@ class Sweep:
             outcome = self._resolve(axis, kind)
         if outcome is None:
             outcome, wire = self._record(kind)
-            advance(self.form.frame, Controlled(axis, Pauli.on(wire, "X")))
+            self.form.frame.apply(Controlled(axis, Pauli.on(wire, "X")))
         return outcome
 
     def _resolve(self, axis: Pauli, kind: int) -> Condition | None:
@@ -225,7 +223,7 @@ class Sweep:
         before = {q: self.form.value(Pauli(0, 1 << wires[q])) for q in spent}
         helpers = {q: value for q, value in before.items() if value is not None}
         fixed = sum(1 << q for q in helpers)
-        inner = Sweep(NormalForm(Frame(len(wires)), fixed), public=self.public, coins=self.coins)
+        inner = Sweep(NormalForm(len(wires), fixed), public=self.public, coins=self.coins)
         inner.bits = {bit: self.bits.get(bit, NEVER) for bit in bits_read(body) | written}
         for q, value in helpers.items():
             inner.form.flip(Pauli(1 << q), value)
@@ -290,7 +288,6 @@ _ONE_TURN = {
     "sx": (1, 0, Angle.pi(1, 2)),
     "sxdg": (1, 0, Angle.pi(-1, 2)),
 }
-_ONE = next(iter(ALWAYS))
 
 
 def _wires(element: Element) -> list[int]:
@@ -298,7 +295,7 @@ def _wires(element: Element) -> list[int]:
 
 
 def _on_hub(hub: Condition, angle: Angle) -> tuple[Condition, Angle]:
-    return (hub ^ ALWAYS, -angle) if _ONE in hub else (hub, angle)
+    return (hub ^ ALWAYS, -angle) if ONE in hub else (hub, angle)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -308,7 +305,7 @@ def _halves(angle: Angle) -> tuple[Angle, Angle]:
 
 @lru_cache(maxsize=1 << 12)
 def _unitary_action(body: tuple[Element, ...], wires: int) -> Action:
-    sweep = Sweep(NormalForm(Frame(wires), 0))
+    sweep = Sweep(NormalForm(wires))
     sweep.run(body)
     summary = action(sweep.form, range(wires))
     assert summary is not None

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from zxmgt.algebra import Pauli, ones
 from zxmgt.diagram import Diagram, Element, Reset, State
-from zxmgt.rewrite.known import Known
+from zxmgt.protocol.analysis.signed_frame import SignedFrame
 
 LETTERS = {"0": "+Z", "1": "-Z", "+": "+X", "-": "-X", "r": "+Y", "l": "-Y"}
 """The one-qubit stabilizer states."""
@@ -72,9 +72,8 @@ class Inputs:
 
     def __init__(self, diagram: Diagram) -> None:
         self.state = diagram.input or State(diagram.qubits, ())
-        known = Known(diagram.qubits, diagram.input)
-        self.frame = known.frame
-        self.unknown = ones((1 << diagram.qubits) - 1 & ~known.fixed)
+        self.frame = SignedFrame(diagram.qubits)
+        self.unknown = ones((1 << diagram.qubits) - 1 & ~self.frame.fix(self.state.stabilizers))
 
     def logical(self, qubit: int, letter: str) -> Pauli:
         return self.frame.push(Pauli.parse(letter).shifted(qubit))

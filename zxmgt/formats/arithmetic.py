@@ -111,7 +111,7 @@ class Arithmetic:
             raise self.source.error("this expression has no finite real value", at) from None
 
     def _binary(self, sign: str, left: Value, right: Value, at: int) -> Value:
-        if sign in ("**", "power^"):
+        if sign == "**":
             return _power(left, right)
         if isinstance(left, int) and isinstance(right, int):
             if sign in _ON_INTEGERS:

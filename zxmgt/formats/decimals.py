@@ -61,7 +61,7 @@ def near_miss(angle: Angle) -> str | None:
     if len(angle.terms) != 1 or angle.terms[0][0] not in ((), ("pi",)):
         return None
     ((monomial, coefficient),) = angle.terms
-    if coefficient.denominator % 5 or abs(coefficient) > 100:
+    if coefficient.denominator % 5 or abs(coefficient.numerator) > 100 * coefficient.denominator:
         return None
     radians = float(coefficient) * (math.pi if monomial else 1)
     eighths = round(radians * 8 / math.pi)
@@ -69,7 +69,9 @@ def near_miss(angle: Angle) -> str | None:
     if not eighths or distance > 2e-3:
         return None
     last_place = next((10.0**-k for k in range(6) if 10**k % coefficient.denominator == 0), 1e-6)
-    if distance > (1e-6 if monomial else last_place):
+    # Two or three places fall near an unusual multiple too often by chance.
+    usual = abs(eighths) in (1, 2, 4, 6, 8, 12, 16)
+    if distance > (1e-6 if monomial else last_place) or (last_place > 2e-4 and not usual):
         return None
     meant = Angle.pi(eighths, 8)
     return (

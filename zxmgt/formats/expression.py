@@ -98,9 +98,9 @@ class ExpressionParser:
                 return Node("unary", at, scanner.take(), (self._operand(),))
         base = self._atom()
         if scanner.token in self._powers:
-            sign = "**" if scanner.take() == "**" else "power^"
+            scanner.take()
             with scanner.nested():
-                return Node("chain", at, "", (base, self._operand()), (sign,))
+                return Node("chain", at, "", (base, self._operand()), ("**",))
         if self._juxtapose and base.kind == "number" and scanner.kind == "name":
             return Node("chain", at, "", (base, self._operand()), ("*",))
         return base

@@ -23,5 +23,8 @@ MAX_ANGLE_SIZE = 4096
 MAX_CONDITION_BITS = 50_000
 """The width of a register that a condition reads whole."""
 
+MAX_ORDERED_BITS = 1024
+"""The width of a register that is compared by `<` or `>`."""
+
 MAX_CONDITION_CASES = 256
 """The exclusive cases that one condition splits into."""

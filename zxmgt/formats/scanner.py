@@ -122,6 +122,17 @@ class Scanner:
             raise self.unexpected(wanted)
         return self.take()
 
+    def skip_group(self) -> None:
+        """Go past one token, or past brackets and all that they hold."""
+        depth = 0
+        while True:
+            if self.kind == "end":
+                raise self.unexpected("the rest of the statement")
+            token = self.take()
+            depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+            if depth <= 0:
+                return
+
     def error(self, cause: str, at: int | None = None) -> PlacedError:
         return self.source.error(cause, self.at if at is None else at)
 
@@ -134,10 +145,10 @@ class Scanner:
         return self.error(f"expected {wanted}, found {found}", self.behind if overran else None)
 
     @contextmanager
-    def nested(self) -> Iterator[None]:
-        """Count one level of brackets or blocks."""
-        if self.depth >= MAX_NESTING:
+    def nested(self, levels: int = 1) -> Iterator[None]:
+        """Count levels of brackets or blocks."""
+        if self.depth + levels > MAX_NESTING:
             raise self.error(f"brackets and blocks nest deeper than the limit of {MAX_NESTING}")
-        self.depth += 1
+        self.depth += levels
         yield
-        self.depth -= 1
+        self.depth -= levels

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -22,9 +23,14 @@ from zxmgt.formats.qasm_reader.definitions import (
 from zxmgt.formats.qasm_reader.library import ANY_WIDTH, STANDARD, Standard, barrier
 from zxmgt.formats.qasm_reader.operands import Operands
 from zxmgt.formats.qasm_reader.shortcuts import Shortcuts
+from zxmgt.formats.qasm_reader.templates import Template
 from zxmgt.formats.scanner import quoted
 
+_COMMAS_PART_ARGUMENTS = re.compile(r"\w++\((?:[^/()]|/(?![/*]))*+\)")
+"""A head with no modifiers, comments or inner brackets."""
+
 _MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
+_DISPUTED_PHASE = ("U", "u2", "u3")
 _NOT_IN_DEFINITIONS = ("measure", "reset", "if", "for", "while", "gate", "qreg", "creg", "const")
 
 
@@ -63,15 +69,20 @@ class Calls:
         rows = self._broadcast(operands)
         bound = operation.size() * len(rows)
         scope.charge(bound)
-        elements: list[Element] = []
-        for qubits in rows:
-            elements += self._expander.expand(operation, qubits)
+        elements = self._expander.expand_all((operation, qubits) for qubits in rows)
         scope.charge(len(elements) - bound)
         if rows and scope.local_reads == local_reads and head.name not in ANY_WIDTH:
             template = self._expander.template(operation)
             if template and template.width == len(operands):
-                self._shortcuts.remember_head(spelling, template)
-        return tuple(elements)
+                self._remember(spelling, operation, template)
+        return elements
+
+    def _remember(self, head: str, operation: Operation, template: Template) -> None:
+        self._shortcuts.heads.keep(head, template)
+        arguments = head.partition("(")[2][:-1].split(",")
+        if operation.angles and _COMMAS_PART_ARGUMENTS.fullmatch(head):
+            for argument, angle in zip(arguments, operation.angles, strict=False):
+                self._shortcuts.angles.keep(argument, angle)
 
     def _broadcast(self, operands: list[tuple[int, Sequence[int]]]) -> list[tuple[int, ...]]:
         count = next((len(qubits) for _, qubits in operands if len(qubits) != 1), 1)
@@ -106,7 +117,17 @@ class Calls:
         if len(arguments) != gate.parameters:
             takes = _counted(gate.parameters, "angle")
             raise scanner.error(f"{quoted(name)} takes {takes}, not {len(arguments)}", at)
+        if modifiers and name in _DISPUTED_PHASE and name not in self._scope.gates:
+            self._warn_of_phase(name, modifiers, at)
         return _Head(name, at, gate, arguments, tuple(modifiers))
+
+    def _warn_of_phase(self, name: str, modifiers: list[Modifier | Node], at: int) -> None:
+        if any(isinstance(modifier, Modifier) and modifier.controls for modifier in modifiers):
+            self._operands.warn(
+                f"under a control, {name} has Qiskit's global phase, which is not that of the "
+                "QASM 3 specification; write cu to be read alike everywhere",
+                at,
+            )
 
     def _modifier(self) -> Modifier | Node:
         scanner = self._scanner

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from zxmgt.algebra import Angle
 from zxmgt.formats.arithmetic import as_angle
 from zxmgt.formats.expression import Node, Value
-from zxmgt.formats.limits import MAX_QUBITS
+from zxmgt.formats.limits import MAX_BITS, MAX_QUBITS
 from zxmgt.formats.qasm_reader.operands import MIXED_QUBITS, Operands
+from zxmgt.formats.qasm_reader.scratch import SCRATCH_PREFIX
 from zxmgt.formats.scanner import quoted
 
 REAL_TYPES = ("float", "angle")
@@ -46,16 +47,18 @@ class Declarations:
         size = None if keyword in ("qreg", "creg") else self._operands.size()
         name = self.new_name()
         size = self._operands.size() if size is None else size
-        wires.add(name, 1 if size is None else size)
+        size = 1 if size is None else size
+        if keyword == "creg" and name.startswith(SCRATCH_PREFIX):
+            scope.scratch.widths[name] = min(size, MAX_BITS)
+            return ()
+        wires.add(name, size)
         return wires.named[name]
 
-    def number_type(self) -> str:
-        """A type, whose width is dropped: numbers are held exactly."""
+    def number_type(self) -> tuple[str, int | None]:
+        """A type, and its width if it states one."""
         if self._scanner.token not in NUMBER_TYPES:
             raise self._scanner.unexpected(f"a supported type ({', '.join(NUMBER_TYPES)})")
-        kind = self._scanner.take()
-        self._operands.size()
-        return kind
+        return self._scanner.take(), self._operands.size()
 
     def typed(self, kind: str, node: Node) -> Value:
         if kind in REAL_TYPES:
@@ -68,19 +71,20 @@ class Declarations:
             raise self._scanner.error("pi cannot be declared again")
         return self.new_name(local=local or self._scanner.depth > 0)
 
-    def constant(self) -> None:
-        """A number with its value. Nothing can assign to it later, so `const` is optional."""
+    def number(self) -> None:
+        """A constant, if it has a value; or else a scratch variable for conditions."""
         scanner = self._scanner
         scanner.accept("const")
-        kind = self.number_type()
+        kind, width = self.number_type()
         at = scanner.at
         name = self.value_name()
-        if not scanner.accept("="):
-            raise scanner.error(
-                f"the classical variable {quoted(name)} is not supported; give it a constant value",
-                at,
-            )
-        self._scope.values[name] = self.typed(kind, self._operands.numbers.parse())
+        if scanner.accept("="):
+            self._scope.values[name] = self.typed(kind, self._operands.numbers.parse())
+        elif kind in REAL_TYPES or scanner.depth:
+            cause = f"the classical variable {quoted(name)} is not supported; give it a value"
+            raise scanner.error(cause, at)
+        else:
+            self._scope.scratch.widths[name] = 1 if kind == "bool" else min(width or 64, MAX_BITS)
         scanner.expect(";")
 
     def input(self) -> None:
@@ -100,13 +104,16 @@ class Declarations:
         scanner.take()
         name = self.new_name(local=scanner.depth > 0)
         scanner.expect("=")
+        # Qiskit lists loose members in braces.
+        listed = scanner.accept("{")
         wires = scope.bits if scanner.token in scope.bits.named else scope.qubits
-        members = self._operands.wires(wires)
-        while scanner.accept("++"):
-            more = self._operands.wires(wires)
-            if len(members) + len(more) > MAX_QUBITS:
-                raise scanner.error(f"this alias is past the limit of {MAX_QUBITS:,} members")
-            members = [*members, *more]
-            scope.charge(len(members))
+        members = list(self._operands.wires(wires)[: MAX_QUBITS + 1])
+        while len(members) <= MAX_QUBITS and scanner.accept("," if listed else "++"):
+            members += self._operands.wires(wires)[: MAX_QUBITS + 1]
+        if len(members) > MAX_QUBITS:
+            raise scanner.error(f"this alias is past the limit of {MAX_QUBITS:,} members")
+        scope.charge(len(members))
+        if listed:
+            scanner.expect("}")
         scanner.expect(";")
         wires.named[name] = members

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import chain
@@ -58,7 +58,7 @@ class Operation(NamedTuple):
         if controls > MAX_CONTROLS:
             raise ZxmgtError(f"this gate is past the limit of {MAX_CONTROLS} controls")
         repeats = math.prod(
-            math.ceil(abs(m.amount)) or 1 for m in self.modifiers if m.name == "pow"
+            math.ceil(max(m.amount, -m.amount)) or 1 for m in self.modifiers if m.name == "pow"
         )
         if isinstance(gate, Definition):
             return repeats * gate.size(controls)
@@ -112,7 +112,7 @@ class Expander:
 
     def __init__(self) -> None:
         self.pool = Pool()
-        self._templates = Memo(self._template)
+        self._templates = Memo(self.make_template)
         self._steps = Memo(self._make_steps)
         self._large = Memo(self._expand_large)
 
@@ -125,6 +125,15 @@ class Expander:
     def expand(self, operation: Operation, qubits: tuple[int, ...]) -> tuple[Element, ...]:
         template = self.template(operation)
         return template.place(qubits) if template else self._large[operation, qubits]
+
+    def expand_all(self, calls: Iterable[_Placed]) -> tuple[Element, ...]:
+        parts, size = [], 0
+        for call in calls:
+            parts.append(self.expand(*call))
+            size += len(parts[-1])
+            if size > MAX_GATES:
+                raise ZxmgtError(TOO_MANY_GATES)
+        return parts[0] if len(parts) == 1 else tuple(chain.from_iterable(parts))
 
     @staticmethod
     def _calls(operation: Operation, qubits: tuple[int, ...]) -> list[_Placed]:
@@ -139,14 +148,9 @@ class Expander:
         return calls
 
     def _expand_large(self, placed: _Placed) -> tuple[Element, ...]:
-        elements: list[Element] = []
-        for call in self._calls(*placed):
-            elements += self.expand(*call)
-            if len(elements) > MAX_GATES:
-                raise ZxmgtError(TOO_MANY_GATES)
-        return tuple(elements)
+        return self.expand_all(self._calls(*placed))
 
-    def _template(self, operation: Operation) -> Template:
+    def make_template(self, operation: Operation) -> Template:
         gate, angles, modifiers = operation
         if isinstance(gate, Standard) and not modifiers:
             pieces = [piece for step in gate.steps(*angles) for piece in lowered(step)]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
-from zxmgt.algebra import HALF_PI, PI, QUARTER_PI, Angle
+from zxmgt.algebra import HALF_PI, PI, QUARTER_PI, ZERO, Angle
 from zxmgt.formats.qasm_reader.lowering import lowered
 from zxmgt.formats.qasm_reader.steps import Step, controlled, flip, phase, turn, within
 
@@ -147,7 +147,7 @@ _BY_NAMES = {
     "crx": _family(turn, "X", 2),
     "cry": _family(turn, "Y", 2),
     "crz": _family(turn, "Z", 2),
-    "cu3": Standard(3, 2, lambda *angles: _cu(*angles, gamma=Angle())),
+    "cu3": Standard(3, 2, partial(_cu, gamma=ZERO)),
     "cu": Standard(4, 2, _cu),
     "swap": _fixed(_SWAP),
     "iswap": _fixed(

@@ -42,15 +42,18 @@ class Operands:
         self.version = version
         self._remarks = remarks
         self.arithmetic = Arithmetic(scanner.source, self._truncated if version == 3 else None)
+        self._whole = Arithmetic(scanner.source, lambda _: None)
         self.angles = ExpressionParser(scanner)
         self.logic = ExpressionParser(scanner, xor=True)
         self.numbers = self.logic if version == 3 else self.angles
 
+    def warn(self, message: str, at: int) -> None:
+        self._remarks.add(message, self.scanner.source, at)
+
     def _truncated(self, at: int) -> None:
-        self._remarks.add(
+        self.warn(
             "QASM 3 divides whole numbers without a remainder, so 1/2 is 0; "
             "write 1.0/2 for a fraction",
-            self.scanner.source,
             at,
         )
 
@@ -58,12 +61,12 @@ class Operands:
         """The value of a gate's argument, with decimals that spell multiples of pi made exact."""
         angle = recognised(self.arithmetic.angle(node, lookup))
         if message := near_miss(angle):
-            self._remarks.add(message, self.scanner.source, node.at)
+            self.warn(message, node.at)
         return angle
 
     def integer(self, node: Node | None = None) -> int:
         """The value of the given expression, or of the next one."""
-        return self.arithmetic.integer(node or self.numbers.parse(), self.scope.value)
+        return self._whole.integer(node or self.numbers.parse(), self.scope.value)
 
     def size(self) -> int | None:
         """The size in square brackets, if one comes next."""
@@ -153,18 +156,3 @@ class Operands:
         )
         stop = last + (1 if step > 0 else -1)
         return register[first : stop if stop >= 0 else None : step]
-
-    def bits_of(self, node: Node) -> Sequence[int] | None:
-        """The bits that a node of a condition names, if it names any."""
-        if node.kind not in ("name", "index") or node.word not in self.scope.bits.named:
-            if node.kind in ("name", "index") and not self.scope.knows(node.word):
-                raise self.scanner.error(
-                    f"the register {quoted(node.word)} is not declared", node.at
-                )
-            return None
-        self.scope.note_read(node.word)
-        register = self.scope.bits.named[node.word]
-        if node.kind == "name":
-            return register
-        index = node.parts[0]
-        return [register[self.position(self.integer(index), node.word, len(register), index.at)]]

@@ -11,7 +11,7 @@ from zxmgt.diagram import Barrier, Diagram, Element, Register
 from zxmgt.errors import ZxmgtError, ZxmgtWarning
 from zxmgt.formats.decoding import read_text
 from zxmgt.formats.limits import MAX_FILE_BYTES, MAX_GATES, MAX_INCLUDES, MAX_NESTING
-from zxmgt.formats.qasm_reader.conditions import merged
+from zxmgt.formats.qasm_reader.decisions import merged
 from zxmgt.formats.qasm_reader.definitions import Expander
 from zxmgt.formats.qasm_reader.library import STANDARD_INCLUDES
 from zxmgt.formats.qasm_reader.operands import Remarks
@@ -42,7 +42,7 @@ class Program:
     def __init__(self, source: Source, path: Path | None, progress: Progress | None) -> None:
         self.scope = Scope()
         self.expander = Expander()
-        self.shortcuts = Shortcuts(self.scope, self.expander.pool)
+        self.shortcuts = Shortcuts(self.scope, self.expander)
         self.remarks = Remarks()
         self.version = 0
         self._source = source
@@ -50,6 +50,7 @@ class Program:
         self._open = [path or Path("-")]
         self._includes = 0
         self._length = 0
+        self._reported = 0
         self._branches = False
         self._full_barrier = Barrier(())
 
@@ -88,7 +89,9 @@ class Program:
         return elements
 
     def report(self, source: Source, at: int) -> None:
-        if self._progress and source is self._source:
+        # A loop goes back over its text.
+        if self._progress and source is self._source and at > self._reported:
+            self._reported = at
             self._progress(at / len(source.text))
 
     def unnamed_bits(self, count: int) -> Sequence[int]:
@@ -124,7 +127,12 @@ def read_qasm(
 ) -> Diagram:
     """Read QASM 2 or 3. Includes are sought beside `path`, or else in the working folder."""
     program = Program(source, path, progress)
-    diagram = program.diagram()
+    try:
+        diagram = program.diagram()
+    except RecursionError:
+        raise ZxmgtError(
+            "includes, blocks and definitions, taken together, nest deeper than Python's limit"
+        ) from None
     for message in program.remarks.messages():
         warnings.warn(message, ZxmgtWarning, stacklevel=3)
     return diagram

@@ -13,6 +13,7 @@ from zxmgt.formats.expression import Value
 from zxmgt.formats.limits import MAX_BITS, MAX_GATES, MAX_QUBITS
 from zxmgt.formats.qasm_reader.definitions import Definition
 from zxmgt.formats.qasm_reader.library import Standard
+from zxmgt.formats.qasm_reader.scratch import Scratch
 from zxmgt.formats.qasm_reader.steps import TOO_MANY_GATES
 from zxmgt.formats.scanner import quoted
 
@@ -63,6 +64,7 @@ class Scope:
     def __init__(self) -> None:
         self.qubits = Wires("qubit", MAX_QUBITS)
         self.bits = Wires("bit", MAX_BITS)
+        self.scratch = Scratch()
         self.values: dict[str, Value] = {}
         self.gates: dict[str, Standard | Definition | None] = {}
         self.local: dict[str, int] = {}
@@ -71,7 +73,12 @@ class Scope:
         self.physical = 0
 
     def declares(self, name: str) -> bool:
-        return name in self.bits.named or name in self.qubits.named or name in self.values
+        return (
+            name in self.bits.named
+            or name in self.qubits.named
+            or name in self.values
+            or name in self.scratch.widths
+        )
 
     def knows(self, name: str) -> bool:
         return name in _CONSTANTS or self.declares(name)
@@ -80,6 +87,12 @@ class Scope:
         if name in self.local:
             self.local[name] += 1
             self.local_reads += 1
+
+    def note_change(self) -> None:
+        """Record a look-up of something that may differ when the same text is read again."""
+        self.local_reads += 1
+        for name in self.local:
+            self.local[name] += 1
 
     def value(self, name: str) -> Value:
         if name in self.values:
@@ -90,7 +103,7 @@ class Scope:
             self.local_reads += _CONSTANTS[name] is not PI
             return _CONSTANTS[name]
         if self.declares(name):
-            raise ZxmgtError(f"{quoted(name)} is a register, but a constant is needed here")
+            raise ZxmgtError(f"{quoted(name)} is not a constant, and one is needed here")
         raise ZxmgtError(
             f"{quoted(name)} is not declared; for a symbolic angle, "
             f"declare it first with {quoted(f'input float {name};')}"
@@ -105,8 +118,9 @@ class Scope:
     @contextmanager
     def block(self) -> Iterator[None]:
         """Forget, at the end, the local names that are declared inside."""
-        outer = len(self.local)
+        outer, assigned = len(self.local), len(self.scratch.assigned)
         yield
+        self.scratch.leave_block(assigned)
         while len(self.local) > outer:
             name, _ = self.local.popitem()
             for table in (self.values, self.qubits.named, self.bits.named):

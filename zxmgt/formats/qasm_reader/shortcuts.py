@@ -7,82 +7,88 @@ as valid it leaves to the parser, which alone reports errors.
 from __future__ import annotations
 
 import re
+from fractions import Fraction
 
-from zxmgt.algebra import Parity
+from zxmgt.algebra import Angle, Parity
 from zxmgt.diagram import Branch, Element, Measure
+from zxmgt.formats.decimals import near_miss, recognised
+from zxmgt.formats.qasm_reader.definitions import Expander, Operation
+from zxmgt.formats.qasm_reader.library import STANDARD
 from zxmgt.formats.qasm_reader.scope import Scope, Wires
-from zxmgt.formats.qasm_reader.templates import MEMO_SIZE, Memo, Pool, Template
+from zxmgt.formats.qasm_reader.scratch import SCRATCH_PREFIX
+from zxmgt.formats.qasm_reader.templates import Bounded, Memo, Template
 
 Elements = tuple[Element, ...]
 
+LONGEST_SHORTCUT = 400
+"""The fast path looks no further than this for the end of a statement."""
+
 _NAME = r"[A-Za-z_]\w*+"
-_INDEX = r"\[([0-9]{1,8})\]"
-_LEAD = r"\s*+(?://[^\n]*+\n\s*+)*+"
-_OPERAND = re.compile(rf"\s*+({_NAME})(?:{_INDEX})?\s*+")
-_TEST = rf"\((!?)({_NAME})(?:{_INDEX})?(?: ?== ?([01]))?\)"
+_NUMBER = "[0-9]{1,8}"
+_TEST = rf"\((!?)({_NAME})(?:\[({_NUMBER})\])?(?:[ ]?==[ ]?([01]))?\)"
+_OPERAND = re.compile(rf"\s*+({_NAME})(?:\[({_NUMBER})\])?\s*+")
 _BIT_TEST = re.compile(_TEST)
 _STATEMENT = re.compile(
-    rf"""{_LEAD}(?:
-        if\ ?{_TEST.replace(" ", "[ ]")}(?P<conditional>(?!\s*+if\b)[^{{]++)
-      | bit(?:{_INDEX})?\ (?P<bit>{_NAME})
-      | creg\ (?P<creg>{_NAME}){_INDEX}
-      | measure\ (?P<measured>[^-]++)->(?P<arrow>.++)
-      | (?P<written>[\w\[\]]++)\ ?=\ ?measure\ (?P<assigned>.++)
+    rf"""\s*+(?://[^\n]*+\n\s*+)*+(?:
+        if[ ]?{_TEST}(?P<conditional>(?!\s*+if\b)[^{{]++)
+      | bit(?:\[(?P<bit_size>{_NUMBER})\])?[ ](?P<bit>{_NAME})
+      | creg[ ](?!{SCRATCH_PREFIX})(?P<creg>{_NAME})\[(?P<creg_size>{_NUMBER})\]
+      | measure[ ](?P<measured>[^-]++)->(?P<target>.++)
+      | (?P<register>{_NAME})(?:\[(?P<index>{_NUMBER})\])?[ ]?=[ ]?measure[ ](?P<assigned>.++)
       | (?P<head>\w++(?:\(.*\))?)\s(?P<call>[^(]++)
     )""",
     re.VERBOSE,
 )
+_DECIMAL = re.compile(r"\s*+(pi\*)?(-?[0-9]{1,9})\.([0-9]{1,30})(?(1)|(\*pi)?)")
 _ELSE_OR_COMMENT = re.compile(r"\s*+(?:else\b|/)")
-
-
-def _wire(wires: Wires, name: str, index: str | None, scope: Scope) -> int:
-    """One qubit or bit. Raises LookupError for anything else."""
-    register = wires.named[name]
-    if name in scope.local or (index is None and len(register) != 1):
-        raise KeyError(name)
-    return register[int(index or 0)]
 
 
 class Shortcuts:
     """What is known about the statements of one program, by their text.
 
+    Inside, a `LookupError` means that the parser must take over.
+
     Attributes:
         statements: The elements of whole statements, without the semicolon.
         heads: The templates of calls, by the text before their qubits.
+        angles: The values of arguments.
     """
 
-    def __init__(self, scope: Scope, pool: Pool) -> None:
+    def __init__(self, scope: Scope, expander: Expander) -> None:
         self._scope = scope
-        self._z = pool.axes["Z"]
-        self._qubits: Memo[str, int] = Memo(lambda text: self._operand(scope.qubits, text))
-        self.statements: dict[str, Elements] = {}
-        self.heads: dict[str, Template] = {}
+        self._expander = expander
+        self._z = expander.pool.axes["Z"]
+        self._qubits = Memo(self._qubit)
+        self.statements: Bounded[str, Elements] = Bounded()
+        self.heads: Memo[str, Template] = Memo(self._head)
+        self.angles: Memo[str, Angle] = Memo(_decimal)
 
     def forget(self) -> None:
-        """Drop everything, because a name has changed its meaning."""
+        """Drop what depends on the gates, because a name has changed its meaning."""
         self.statements.clear()
         self.heads.clear()
 
-    def remember(self, statement: str, elements: Elements) -> None:
-        if len(self.statements) >= MEMO_SIZE:
-            self.statements.clear()
-        self.statements[statement] = elements
+    def _wire(self, wires: Wires, name: str, index: str | None) -> int:
+        register = wires.named[name]
+        if name in self._scope.local or (index is None and len(register) != 1):
+            raise KeyError(name)
+        return register[int(index) if index else 0]
 
-    def remember_head(self, head: str, template: Template) -> None:
-        if len(self.heads) >= MEMO_SIZE:
-            self.heads.clear()
-        self.heads[head] = template
+    def _qubit(self, text: str) -> int:
+        return self._wire(self._scope.qubits, *_name_and_index(text))
 
-    def _operand(self, wires: Wires, text: str) -> int:
-        match = _OPERAND.fullmatch(text)
-        if match is None:
+    def _head(self, text: str) -> Template:
+        name, bracket, arguments = text.partition("(")
+        gate = STANDARD[name]
+        angles = tuple(map(self.angles.__getitem__, arguments[:-1].split(","))) if bracket else ()
+        if name in self._scope.gates or len(angles) != gate.parameters:
             raise KeyError(text)
-        return _wire(wires, match[1], match[2], self._scope)
+        return self._expander.make_template(Operation(gate, angles))
 
     def _test(self, match: re.Match[str]) -> Parity:
         negated, name, index, value = match.group(1, 2, 3, 4)
-        bit = _wire(self._scope.bits, name, index, self._scope)
-        return Parity(bit, 1, int(bool(negated) != (value == "0")))
+        bit = self._wire(self._scope.bits, name, index)
+        return Parity(bit, 1, 1 if (negated == "!") != (value == "0") else 0)
 
     def bit_test(self, text: str, at: int) -> tuple[Parity, int] | None:
         """The bracketed test of one bit that starts at `at`, and the offset after it."""
@@ -100,19 +106,17 @@ class Shortcuts:
         form = match.lastgroup
         try:
             if form == "call":
-                template = self.heads[match["head"]]
                 qubits = tuple(map(self._qubits.__getitem__, match["call"].split(",")))
+                template = self.heads[match["head"]]
                 if not len(qubits) == len(set(qubits)) == template.width:
                     return None
-                elements = template.place(qubits)
-                self.remember(statement, elements)
-                return elements
+                return self.statements.keep(statement, template.place(qubits))
             if form == "conditional":
                 return None if _ELSE_OR_COMMENT.match(text, after) else self._conditional(match)
-            if form == "arrow":
-                return self._measure(match["measured"], match["arrow"])
+            if form == "target":
+                return self._measure(match["measured"], *_name_and_index(match["target"]))
             if form == "assigned":
-                return self._measure(match["assigned"], match["written"])
+                return self._measure(*match.group("assigned", "register", "index"))
         except LookupError:
             return None
         return None if nested else self._declare(match)
@@ -126,17 +130,37 @@ class Shortcuts:
         self._scope.size += len(body) - 1
         return (Branch((test,), body),)
 
-    def _measure(self, qubit: str, bit: str) -> Elements:
-        return (Measure(self._z[self._qubits[qubit]], self._operand(self._scope.bits, bit)),)
+    def _measure(self, qubit: str, register: str, index: str | None) -> Elements:
+        bit = self._wire(self._scope.bits, register, index)
+        if bit in self._scope.scratch.readers:
+            raise KeyError(bit)
+        return (Measure(self._z[self._qubits[qubit]], bit),)
 
     def _declare(self, match: re.Match[str]) -> Elements | None:
-        scope = self._scope
-        name, size = match["bit"] or match["creg"], int(match[6] or match[9] or 1)
-        if (
-            scope.declares(name)
-            or "bit" in scope.gates
-            or scope.bits.count + size > scope.bits.limit
-        ):
+        scope, bits = self._scope, self._scope.bits
+        name = match["bit"] or match["creg"]
+        size = int(match["bit_size"] or match["creg_size"] or 1)
+        if scope.declares(name) or "bit" in scope.gates or bits.count + size > bits.limit:
             return None
-        scope.bits.add(name, size)
+        bits.add(name, size)
         return ()
+
+
+def _name_and_index(text: str) -> tuple[str, str | None]:
+    match = _OPERAND.fullmatch(text)
+    if match is None:
+        raise KeyError(text)
+    return match[1], match[2]
+
+
+def _decimal(text: str) -> Angle:
+    """A plain decimal, or one times pi, that calls for no warning."""
+    match = _DECIMAL.fullmatch(text)
+    if match is None:
+        raise KeyError(text)
+    before, whole, part, after = match.groups()
+    number = Fraction(int(whole + part), 10 ** len(part))
+    angle = recognised(Angle([(("pi",) if before or after else (), number)]))
+    if near_miss(angle):
+        raise KeyError(text)
+    return angle

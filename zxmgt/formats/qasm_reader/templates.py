@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -13,11 +14,22 @@ from zxmgt.formats.qasm_reader.lowering import Piece
 Key = TypeVar("Key")
 Made = TypeVar("Made")
 
-MEMO_SIZE = 1 << 17
-"""A memo is emptied at this size, so that a file without repeats does not fill memory."""
+_MEMO_SIZE = 1 << 17
 
 
-class Memo(dict[Key, Made]):
+class Bounded(dict[Key, Made]):
+    """A dictionary that empties when full, so that a file without repeats cannot fill memory."""
+
+    __slots__ = ()
+
+    def keep(self, key: Key, made: Made) -> Made:
+        if len(self) >= _MEMO_SIZE:
+            self.clear()
+        self[key] = made
+        return made
+
+
+class Memo(Bounded[Key, Made]):
     """A dictionary that makes what it lacks. A hit costs no Python call."""
 
     __slots__ = ("_make",)
@@ -26,10 +38,7 @@ class Memo(dict[Key, Made]):
         self._make = make
 
     def __missing__(self, key: Key) -> Made:
-        if len(self) >= MEMO_SIZE:
-            self.clear()
-        made = self[key] = self._make(key)
-        return made
+        return self.keep(key, self._make(key))
 
 
 class Pool:
@@ -51,18 +60,17 @@ class Pool:
         if name == "barrier":
             return Memo(lambda qubits: Barrier(qubits if width > 1 else (qubits,)))
         if width > 1:
-            return Memo(lambda qubits: Gate(name, qubits))
+            return Memo(partial(Gate, name))
         return Memo(lambda qubit: Gate(name, (qubit,)))
 
 
 class Template:
     """A gate's pieces on qubits 0 to `width - 1`, ready to be placed on any others."""
 
-    __slots__ = ("_arrange", "_parts", "size", "width")
+    __slots__ = ("_arrange", "_parts", "width")
 
     def __init__(self, pieces: Sequence[Piece], width: int, pool: Pool) -> None:
         self.width = width
-        self.size = len(pieces)
         distinct: dict[Piece, int] = {}
         order = [distinct.setdefault(piece, len(distinct)) for piece in pieces]
         self._parts = [

@@ -1,1 +1,1 @@
-"""The inner loops of the search, compiled by Numba. Importing any module here loads Numba."""
+"""The inner loops of the search, in the subset of Python that Numba compiles."""

@@ -2,22 +2,19 @@
 
 import hashlib
 import time
-from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from zxmgt.synthesis.circuit_search.kernel.hop import hop
 from zxmgt.synthesis.circuit_search.kernel.layers import assign_layers
+from zxmgt.synthesis.circuit_search.kernel.machine_code import bind, compiled
 from zxmgt.synthesis.circuit_search.kernel.splittings import tables
 from zxmgt.synthesis.circuit_search.kernel.window import rewrite_window
 from zxmgt.synthesis.circuit_search.kernel.workspace import (
     CAPACITY,
     WORKSPACE,
     Record,
-    compiled,
     legs,
     renamed,
     uniform,
@@ -99,12 +96,12 @@ def _restore_names(space: Record) -> None:
 
 
 @compiled
-def _keep_if_best(space: Record, shallow: bool, allowed: int) -> None:
+def _keep_if_best(space: Record) -> None:
     gates = space.gates + 3 * space.swaps
-    if gates > (allowed if shallow else space.best_gates - 1):
+    if gates > (space.first_gates if space.shallow else space.best_gates - 1):
         return
     depth = assign_layers(space) + 3 * space.swaps
-    if shallow and depth > space.best_depth - (gates >= space.best_gates):
+    if space.shallow and depth > space.best_depth - (gates >= space.best_gates):
         return
     space.best_gates, space.best_depth, space.best_size = gates, depth, space.size
     for position in range(space.size):
@@ -112,25 +109,13 @@ def _keep_if_best(space: Record, shallow: bool, allowed: int) -> None:
         space.best_layer[position] = space.layer[position]
 
 
-def _stage(spaces: Record, tables: Record, until: int, shallow: bool, allowed: int) -> None:
-    space, table = spaces[0], tables[0]
-    while True:
-        _keep_if_best(space, shallow, allowed)
-        if space.work >= until:
-            return
+def _stage(space: Record, table: Record) -> None:
+    _keep_if_best(space)
+    while space.work < space.until:
         for _ in range(2):
             _sweep(space, table)
         _restore_names(space)
-
-
-@cache
-def _compiled_stage() -> Callable[..., None]:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(_stage)
-    except RuntimeError:
-        # Numba found no folder in which it may write, so every process compiles for itself.
-        return numba.njit(**options)(_stage)
+        _keep_if_best(space)
 
 
 def anneal(run: Run) -> Found | None:
@@ -147,11 +132,14 @@ def anneal(run: Run) -> Found | None:
     space["source"][: len(items)] = items
     space["home"] = np.arange(len(space["home"]))
     space["best_gates"] = space["best_depth"] = CAPACITY
+    space["shallow"], space["first_gates"] = run.shallow, gates
+    run_stage = bind(_stage, spaces, tables())
     for stage in range(_STAGES):
         part = stage / (_STAGES - 1)
         space["temperature"] = _HOT + part * (_COLD - _HOT)
         space["swap_price"] = _CHEAP_SWAP + part * (_DEAR_SWAP - _CHEAP_SWAP)
-        _compiled_stage()(spaces, tables(), run.work * (stage + 1) // _STAGES, run.shallow, gates)
+        space["until"] = run.work * (stage + 1) // _STAGES
+        run_stage()
         if time.time() >= run.deadline:
             break
     order = np.argsort(space["best_layer"][: space["best_size"]], kind="stable")

@@ -5,11 +5,11 @@ axis, and through any rotation with which it commutes. It may stop wherever its 
 than it was. A gate whose axis shrinks to one wire is free, and so is one that meets its equal.
 """
 
+from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
 from zxmgt.synthesis.circuit_search.kernel.workspace import (
     HORIZON,
     Record,
     below,
-    compiled,
     legs,
     push_change,
     with_legs,

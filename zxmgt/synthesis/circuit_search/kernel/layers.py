@@ -1,6 +1,7 @@
 """A shallow order for a network's items, and its depth."""
 
-from zxmgt.synthesis.circuit_search.kernel.workspace import Record, compiled, legs
+from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
+from zxmgt.synthesis.circuit_search.kernel.workspace import Record, legs
 
 
 @compiled

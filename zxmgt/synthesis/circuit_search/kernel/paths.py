@@ -3,8 +3,9 @@
 The search runs from a window's end back to its start, which is splitting 0.
 """
 
+from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
 from zxmgt.synthesis.circuit_search.kernel.splittings import GATES_A_PAIR
-from zxmgt.synthesis.circuit_search.kernel.workspace import MAX_WINDOW, Record, below, compiled
+from zxmgt.synthesis.circuit_search.kernel.workspace import MAX_WINDOW, Record, below
 
 _BUDGET = 24
 """The most splittings that one search expands. Many short searches beat a few thorough ones."""

@@ -5,6 +5,7 @@ Within a window the wires are numbered 0 to 2, and `axis_of` pulls each leg back
 
 import math
 
+from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
 from zxmgt.synthesis.circuit_search.kernel.paths import find_path
 from zxmgt.synthesis.circuit_search.kernel.splittings import GATES, GATES_A_PAIR, MAX_PATH
 from zxmgt.synthesis.circuit_search.kernel.workspace import (
@@ -12,7 +13,6 @@ from zxmgt.synthesis.circuit_search.kernel.workspace import (
     MAX_WINDOW,
     Record,
     below,
-    compiled,
     legs,
     push_change,
     uniform,

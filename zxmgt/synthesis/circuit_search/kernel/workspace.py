@@ -5,14 +5,11 @@ A move may leave one-qubit Cliffords and a swap behind it. They are pushed to th
 legs: at once in `done`, and through `renaming` for the items still to come.
 """
 
-import zlib
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
+from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
 from zxmgt.synthesis.circuit_search.kernel.splittings import AXES, GATES, MAX_PATH, SPLITTINGS
 from zxmgt.synthesis.circuit_search.network import (
     LABEL_SHIFT,
@@ -37,15 +34,13 @@ MAX_WINDOW = 24
 _WIRES = MAX_WIRES + 1
 """One more than a network has: the spare wire completes a window that has only two."""
 
-# Numba's cache notices changes to an argument's type, but not to the files of called functions.
-_VERSION = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
-
 WORKSPACE = np.dtype(
     [
-        (f"version_{_VERSION}", "u1"),
         ("random", "u8"),
         # Counts steps, weighted roughly by their time, so that no result depends on a clock.
         ("work", "i8"),
+        # The settings of the present stage.
+        ("until", "i8"),
         ("temperature", "f8"),
         ("swap_price", "f8"),
         # The network. Its end is `swaps` swaps away from the wanted one: wire w ends with the
@@ -62,7 +57,10 @@ WORKSPACE = np.dtype(
         ("renaming", "u2", 4 * _WIRES),
         # The renaming that one move makes. Between moves it is the identity.
         ("change", "u2", 4 * _WIRES),
-        # The best network so far, and its cost.
+        # The best network so far, and its cost. If `shallow`, depth counts before gates, of which
+        # there may be no more than `first_gates`.
+        ("shallow", "?"),
+        ("first_gates", "i8"),
         ("best_size", "i8"),
         ("best", "i8", CAPACITY),
         ("best_layer", "i8", CAPACITY),
@@ -99,13 +97,6 @@ WORKSPACE = np.dtype(
     ],
     align=True,
 )
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def compiled(function: _Function) -> _Function:
-    """Let compiled code call a function. It may not allocate, so it counts no references."""
-    return cast(_Function, register_jitable(_nrt=False, error_model="numpy")(function))
 
 
 @compiled

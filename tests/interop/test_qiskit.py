@@ -12,6 +12,7 @@ from qiskit.circuit.classical import expr
 from qiskit.circuit.library import (
     PauliGate,
     QFTGate,
+    TGate,
     UnitaryGate,
     get_standard_gate_name_mapping,
 )
@@ -55,7 +56,7 @@ def test_composite_gates_and_loose_qubits():
     inner.ch(1, 0)
     circuit = QuantumCircuit(QuantumRegister(2, "a"), [Qubit()])
     circuit.append(inner.to_instruction(), [2, 0])
-    circuit.append(inner.to_gate().control(1, ctrl_state=0), [1, 2, 0])
+    circuit.append(TGate().control(2, ctrl_state=1, annotated=False), [1, 2, 0])
     circuit.cx(0, 1, ctrl_state=0)
     circuit.append(UnitaryGate(random_unitary(4, seed=1)), [2, 1])
     circuit.append(PauliGate("XYZ"), [0, 1, 2])

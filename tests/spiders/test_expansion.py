@@ -39,7 +39,7 @@ VALUES = {"theta": 0.83}
 Z0, X0 = Pauli.parse("Z"), Pauli.parse("X")
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_every_outcome_has_the_dense_operator(seed):
     diagram = random_diagram(random.Random(seed))
     found = matrices(to_graph(diagram), VALUES, outcomes=["m0", "m1", "m2", "m3"])

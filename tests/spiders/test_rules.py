@@ -33,9 +33,12 @@ def matches(rule, rng):
             "unfuse": {"phase": Phase(rng.choice(PHASES), rng.choice(PARITIES))},
             "add_identity": {"colour": rng.choice("ZX")},
         }.get(rule.name, {})
-        places = list(permutations(graph.vertices(), size))
-        if size == 3:
-            places = [at for at in places if graph.connected(at[0], at[2])]
+        if size < 3:
+            places = list(permutations(graph.vertices(), size))
+        else:
+            places = [
+                (v, *pair) for v in graph.vertices() for pair in permutations(others(graph, v), 2)
+            ]
         rng.shuffle(places)
         try:
             at = next(at for at in places if not rule.precondition(graph, *at, **options))

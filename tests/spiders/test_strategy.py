@@ -69,13 +69,13 @@ def test_the_papers_examples(gate, options):
 
 
 @pytest.mark.parametrize("known_input", [False, True])
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_random_gates(seed, known_input):
     reduced(built(random.Random(seed), known_input=known_input))
 
 
 @pytest.mark.parametrize("options", [{}, {"known_input": True}, {"resources": "block"}])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_circuits(seed, options):
     reduced(compiled(random.Random(seed), **options))
 

@@ -206,6 +206,7 @@ def to_graph(diagram: Diagram, *, with_input: bool = False) -> GraphS:
     Raises:
         ZxmgtError: For a condition on more than 8 independent parities.
 
+    >>> from zxmgt.diagram.phases import phase_of
     >>> graph = to_graph(Diagram(1, (Rotation(Pauli.parse("Z"), HALF_PI, Parity.of(0)),)))
     >>> [(graph.vdata(v, "role"), str(phase_of(graph, v))) for v in graph.vertices()][1:-1]
     [('wire', '0'), ('hub', 'pi*(m0)'), ('leaf', 'pi/2')]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import chain
 
 from pyzx.graph.graph_s import GraphS
 
@@ -16,7 +18,7 @@ from zxmgt.diagram.graphs import (
     is_spider,
     unsuitable,
 )
-from zxmgt.diagram.phases import PI_PHASE, phase_of
+from zxmgt.diagram.phases import PI_PHASE, Phase, phase_of
 from zxmgt.errors import ZxmgtError
 from zxmgt.rewrite.proof import Proof
 from zxmgt.rewrite.rule import Step
@@ -33,16 +35,45 @@ class _Survey:
 
     def __init__(self, graph: GraphS) -> None:
         self.graph = graph
-        self.phases = phases = {
-            v: phase_of(graph, v) for v in graph.vertices() if is_spider(graph, v)
-        }
-        self.leaves = {
+        self.phases: dict[int, Phase] = {}
+        self.unsettled: set[int] = set()
+        """Spiders that may have an edge that fuses."""
+        self.note(graph.vertices())
+
+    def note(self, changed: Iterable[int]) -> None:
+        """Read again the vertices that a rule may have changed, added or removed."""
+        for vertex in sorted(changed):
+            if vertex not in self.graph.vertices():
+                self.phases.pop(vertex, None)
+                self.unsettled.discard(vertex)
+            elif is_spider(self.graph, vertex):
+                self.phases[vertex] = phase_of(self.graph, vertex)
+                self.unsettled.add(vertex)
+        self.__dict__.pop("leaves", None)
+
+    def play(self, moves: list[_Move]) -> list[_Move]:
+        graph = self.graph
+        for rule, at in moves:
+            near = {*at, *(other for vertex in at for other in graph.neighbors(vertex))}
+            if rule in gadgets.RULES:
+                near.update(targets_of(graph, at[0]))
+            elif rule is scalars.substitute_outcome:
+                near.update(self.phases)
+            unused = graph.vindex()
+            rule.rewrite_in_place(graph, *at)
+            self.note([*near, *range(unused, graph.vindex())])
+        return moves
+
+    @cached_property
+    def leaves(self) -> dict[int, int]:
+        """The leaf of each gadget that is not Clifford, under its hub."""
+        graph = self.graph
+        return {
             hub: leaf
-            for leaf, phase in phases.items()
-            if graph.vertex_degree(leaf) == 1
-            and not phase.is_clifford
+            for leaf in self.with_legs(1)
+            if not self.phases[leaf].is_clifford
             and crosses(graph, leaf, hub := hub_of(graph, leaf))
-            and phases[hub].is_pauli
+            and self.phases[hub].is_pauli
             and is_interior(graph, hub)
         }
 
@@ -50,16 +81,19 @@ class _Survey:
         return 0 <= self.graph.qubit(spider) < self.graph.num_inputs()
 
     def with_legs(self, legs: int) -> Iterator[int]:
-        return (spider for spider in self.phases if self.graph.vertex_degree(spider) == legs)
+        edges = self.graph.graph
+        return (spider for spider in self.phases if len(edges[spider]) == legs)
 
     def fusions(self) -> Iterator[list[_Move]]:
         graph = self.graph
-        for spider in self.phases:
+        for spider in sorted(self.unsettled):
             if len(run := _fusing_run(graph, spider)) > 1:
                 kept = min(run, key=lambda v: (not self.on_data(v), not self.phases[v], v))
                 run = _fusing_run(graph, kept)
                 odd = tuple(v for v in run if graph.type(v) != graph.type(kept))
                 yield [*[(basic.colour_change, odd)] * bool(odd), (basic.fuse, tuple(run))]
+            else:
+                self.unsettled.remove(spider)
 
     def trivial_spiders(self) -> Iterator[list[_Move]]:
         graph = self.graph
@@ -144,27 +178,19 @@ def _fusing_run(graph: GraphS, spider: int) -> list[int]:
     return run
 
 
-def _played(graph: GraphS, moves: list[_Move]) -> list[_Move]:
-    for rule, at in moves:
-        rule.rewrite_in_place(graph, *at)
-    return moves
-
-
 def _moves(graph: GraphS) -> list[_Move]:
     """Simplify a graph as far as it goes, and give the moves to the smallest graph on the way."""
     moves: list[_Move] = []
     stops = []
+    survey = _Survey(graph)
     while True:
-        survey = _Survey(graph)
-        tidying: tuple[Callable[[], Iterator[list[_Move]]], ...]
-        tidying = survey.fusions, survey.trivial_spiders, survey.gadgets
-        found = next((found for matches in tidying for found in matches()), None)
+        found = next(chain(survey.fusions(), survey.trivial_spiders(), survey.gadgets()), None)
         if found is None:
             stops.append((survey.size(), len(moves)))
             found = next(survey.removals(), None)
         if found is None:
             return moves[: min(stops)[1]]
-        moves += _played(graph, found)
+        moves += survey.play(found)
 
 
 def _to_recolour(survey: _Survey) -> tuple[int, ...]:
@@ -188,9 +214,9 @@ def _to_recolour(survey: _Survey) -> tuple[int, ...]:
     return tuple(sorted(changed))
 
 
-def _last_moves(graph: GraphS) -> list[_Move]:
+def _last_moves(survey: _Survey) -> list[_Move]:
     """Forget the certain outcomes, if the map depends on no others, and settle the colours."""
-    survey = _Survey(graph)
+    graph = survey.graph
     scalar_spiders = () if survey.outcomes() else survey.with_legs(0)
     certain = [v for v in scalar_spiders if not scalars.forget_outcome.precondition(graph, v)]
     moves: list[_Move] = [(scalars.forget_outcome, (spider,)) for spider in certain]
@@ -221,6 +247,7 @@ def reduce_spiders(graph: GraphS) -> Proof[GraphS]:
     if reason := unsuitable(graph):
         raise ZxmgtError(f"cannot reduce this: {reason}")
     start, end = duplicate(graph), duplicate(graph)
-    moves = _played(end, _moves(duplicate(graph)))
-    moves += _played(end, _last_moves(end))
+    survey = _Survey(end)
+    moves = survey.play(_moves(duplicate(graph)))
+    moves += survey.play(_last_moves(survey))
     return Proof(start, tuple(Step(rule, at, {}) for rule, at in moves), end if moves else start)

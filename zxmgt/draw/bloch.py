@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import textwrap
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from zxmgt.draw.scene import (
     GREY,
     RULE,
     WHITE,
+    Box,
     Edge,
     Mark,
     Node,
@@ -22,6 +24,7 @@ from zxmgt.draw.scene import (
     Scene,
     heading,
     note,
+    polyline,
     stacked,
     stroke,
     text,
@@ -59,17 +62,19 @@ class _Camera(NamedTuple):
 
 
 def _camera_for(state: Sequence[float]) -> _Camera:
-    """A camera that has the state on its near side, and apart from each circle that it is not on."""
+    """A camera with the state on its near side, and clear of each circle that it is not on."""
     foreign = [pair for k, pair in enumerate(_PLANES) if abs(state[k]) > 1e-6]
 
     def merit(camera: _Camera) -> tuple[bool, float]:
         halves = (_half_circle(camera, *pair, start) for pair in foreign for start in (0, math.pi))
         tip = camera.project(state)
-        apart = [math.dist(tip, point) for half in halves for _, point in samples(half)]
-        return _dot(state, camera.eye) > -0.05, min([16, *apart])
+        ends = (camera.project(axis) for axis in (_X, _Y, _Z) if abs(_dot(axis, state)) < 0.99)
+        axes = (polyline((-x, -y), (x, y)) for x, y in ends)
+        apart = [math.dist(tip, point) for path in (*halves, *axes) for _, point in samples(path)]
+        return _dot(state, camera.eye) > 0.2, min([14, *apart])
 
-    turns = [quadrant + turn for quadrant in (0, -90, 90, 180) for turn in (24, 34, 56, 66)]
-    return max((_Camera.at(turn, tilt) for tilt in (18, 28, -18, -28) for turn in turns), key=merit)
+    views = itertools.product((0, -90, 90, 180), (18, 28, 10, -18, -28), (24, 34, 56, 66))
+    return max((_Camera.at(side + turn, tilt) for side, tilt, turn in views), key=merit)
 
 
 def _half_circle(camera: _Camera, u: Vector, v: Vector, start: float) -> tuple[Point, ...]:
@@ -93,17 +98,30 @@ def _sphere(camera: _Camera) -> list[Mark]:
         start = math.atan2(_dot(v, camera.eye), _dot(u, camera.eye)) - math.pi / 2
         near, far = (_half_circle(camera, u, v, start + turn) for turn in (0, math.pi))
         marks += [Edge("circle", far, (), BLUE, 0.8, "dashed"), Edge("circle", near, (), BLUE, 1.8)]
-    for axis, names in ((_X, ("|+⟩", "|−⟩")), (_Y, ("|+i⟩", "|−i⟩")), (_Z, ("|0⟩", "|1⟩"))):
+    for axis in (_X, _Y, _Z):
         x, y = camera.project(axis)
-        length = math.hypot(x, y)
         marks.append(stroke((-x, -y), (x, y), colour=RULE))
-        dx, dy = (x / length * 30, y / length * 24)
-        dx, dy = (
-            (dx, dy) if length > 0.85 * RADIUS else (math.copysign(18, x), math.copysign(14, y))
-        )
+    return marks
+
+
+def _poles(camera: _Camera, drawn: Scene) -> list[Mark]:
+    """The six stabilizer states, each named on the side where the name crosses the least ink."""
+    ink = [point for edge in drawn.edges for _, point in samples(edge.points)]
+    marks: list[Mark] = []
+    for axis, names in ((_X, ("|+⟩", "|−⟩")), (_Y, ("|+i⟩", "|−i⟩")), (_Z, ("|0⟩", "|1⟩"))):
         for sign, name in zip((1, -1), names, strict=True):
-            marks.append(Node("pole", sign * x, sign * y, 6, 6, "circle", WHITE))
-            marks.append(text(name, sign * (x + dx), sign * (y + dy), align="centre"))
+            x, y = camera.project([sign * each for each in axis])
+            ways = (math.atan2(y, x) + k * math.pi / 6 for k in sorted(range(-5, 7), key=abs))
+            places = [
+                (x + r * math.cos(way), y + r * math.sin(way)) for way in ways for r in (21, 30)
+            ]
+            labels = [text(name, *place, align="centre") for place in places]
+            boxes = [label.box.grown(2) for label in labels]
+            crossed = [sum(box.meets(Box(*point, *point)) for point in ink) for box in boxes]
+            marks += [
+                Node("pole", x, y, 6, 6, "circle", WHITE),
+                labels[crossed.index(min(crossed))],
+            ]
     return marks
 
 
@@ -116,7 +134,8 @@ def bloch_picture(vector: Sequence[float], title: str) -> Scene:
     tip, shadow = camera.project(numbers), camera.project((*numbers[:2], 0))
     state = Node("state", *tip, 10, 10, "circle", _STATE)
     guide = stroke(tip, shadow, (0, 0), colour=GREY, width=0.7)._replace(style="dashed")
-    sphere = Scene((*_sphere(camera), guide, stroke((0, 0), tip, colour=_STATE, width=1.8), state))
+    sphere = Scene((*_sphere(camera), guide, stroke((0, 0), tip, colour=_STATE, width=1.8)))
+    sphere += Scene((*_poles(camera, sphere), state))
     shown = ", ".join(f"{round(each, 3) + 0.0:g}".replace("-", "−") for each in numbers)
     key: list[Entry] = [
         ([stroke((0, 0), (20, 0), colour=BLUE, width=1.8)], "useful states"),

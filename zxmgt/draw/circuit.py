@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from zxmgt.algebra import PI, Angle, Parity, Pauli
+from zxmgt.algebra import Angle, Parity, Pauli
 from zxmgt.diagram import (
     Barrier,
     Branch,
@@ -33,7 +33,6 @@ from zxmgt.draw.pieces import (
     folded,
     framed,
     joined,
-    placed,
 )
 from zxmgt.draw.scene import (
     INK,
@@ -195,39 +194,43 @@ class _Gates:
         kets = joined(self.ket(wire, state) for wire, state in states.items())
         return [replace(piece, late=True) for piece in (kets, *self.nested(rest, WHITE))]
 
+    def guarded(self, branch: Branch, *, plain: bool) -> Piece | None:
+        """A branch's gates on the colour of their cost, if it has any.
+
+        A `plain` condition, that one wired bit is 1, needs no caption.
+        """
+        fill = LEVEL_FILLS[dearest([branch])]
+        condition = condition_label(branch.tests, self.rows.diagram.bit_name)
+        body, otherwise = (self.nested(arm, fill) for arm in (branch.body, branch.otherwise))
+        if not otherwise and plain:
+            boxes = len(body) == 1 and all(node.kind == "gate" for node in body[0].scene.nodes)
+            return body[0] if boxes else framed(body, "", fill) if body else None
+        arms = (body, f"if {condition}"), (otherwise, f"unless {condition}")
+        frames = [framed(arm, caption, fill) for arm, caption in arms if arm]
+        return framed(frames, "") if len(frames) == 2 else frames[0] if frames else None
+
     def conditional(
         self, element: Correction | Branch, reads: Mapping[int, tuple[float, bool]]
     ) -> list[Piece]:
-        """The gates, coloured by their cost, with a double line to each bit that they read."""
+        """Conditional gates, with a double line to a dot on each bit that they read."""
         if isinstance(element, Correction):
             element = Branch((element.parity,), (Rotation(element.axis, element.angle),))
-        tests, fill = element.tests, LEVEL_FILLS[dearest([element])]
-        condition = condition_label(tests, self.rows.diagram.bit_name)
-        arms = [self.nested(arm, fill) for arm in (element.body, element.otherwise)]
-        if not any(arms):
-            arms[0] = [self.rotation(Pauli.on(self.rows.data[0], "Z"), PI * 0, fill)]
-        plain = len(tests) == len(reads) == 1 and tests[0] == Parity.of(*reads) and not arms[1]
-        if plain and len(arms[0]) == 1 and all(n.kind == "gate" for n in arms[0][0].scene.nodes):
-            piece = arms[0][0]
-        else:
-            captions = zip(
-                arms, (f"if {condition}" * (not plain), f"unless {condition}"), strict=True
-            )
-            piece = joined(placed([framed(arm, caption, fill) for arm, caption in captions if arm]))
-        box = piece.scene.box if len(piece.scene.panels) == 0 else piece.scene.marks[0].box
-        heights = [y for y, _ in reads.values()]
-        outer = piece.scene.box
-        beside = any(outer.top - 4 < y < outer.bottom + 4 for y in heights)
-        x = outer.left if beside else (box.left + box.right) / 2
+        gates = self.guarded(
+            element, plain=len(reads) == 1 and element.tests == (Parity.of(*reads),)
+        )
+        piece, heights = gates or Piece(Scene()), [y for y, _ in reads.values()]
+        box = piece.scene.box
+        beside = any(box.top - 4 < y < box.bottom + 4 for y in heights)
+        x = box.left if beside else (box.left + box.right) / 2
         for bit, (y, last) in reads.items():
             node = dot(x, y)
             port = Port(-1 - bit, node, None if last else node)
             piece = replace(piece.adding(node), ports=(*piece.ports, port))
-        if heights and min(heights) < box.top:
+        if gates and heights and min(heights) < box.top:
             piece = piece.adding(double(x, min(heights), box.top))
-        if heights and max(heights) > box.bottom:
+        if gates and heights and max(heights) > box.bottom:
             piece = piece.adding(double(x, box.bottom, max(heights)))
-        return [piece]
+        return [piece] if piece.scene.marks else []
 
     def element(self, element: Element, fill: str) -> list[Piece]:
         match element:

@@ -56,12 +56,12 @@ def encoded(diagram: Diagram) -> tuple[Diagram, dict[int, str]] | None:
 
 
 def _written(pauli: Pauli, code: HiddenCode) -> str:
-    """One letter a qubit, with a bar between the resource and the data."""
+    """One letter a qubit, with the resource apart from the data."""
     split, width = code.resource_qubits, code.resource_qubits + code.data_qubits
     if width > _WIDEST_DENSE:
         return pauli_label(pauli)
     letters = pauli.letters(width)
-    return "−" * pauli.sign + f"{letters[:split]}|{letters[split:]}"
+    return "−" * pauli.sign + f"{letters[:split]} ⊗ {letters[split:]}"
 
 
 def _heralded(rotation: Rotation) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 
 from zxmgt.diagram import Branch, Correction, Diagram, Element, Gate, Rotation
@@ -101,7 +100,7 @@ def _chart(diagram: Diagram, found: list[tuple[Correction | Branch, list[int]]])
         marks += [mark for bit in own for mark in _arrow("reads", outcomes[bit], box)]
     for earlier, later in direct({bit: waits.get(bit, set()) & outcomes.keys() for bit in bits}):
         start, end = outcomes[earlier], outcomes[later]
-        marks += _arrow("waits", start, end, 4 * math.sqrt(abs(end.y - start.y)))
+        marks += _arrow("waits", start, end, (end.y - start.y) ** 0.75 + 12)
     for title, x in (("outcomes", -width / 2), ("corrections", _REACH)):
         marks.append(text(title, x, -10, size=10, ink=GREY, prose=True))
     return Scene.of(dict.fromkeys(marks))

@@ -143,7 +143,7 @@ def _figure(title: str, excerpt: Excerpt, trails: Sequence[Trail] = ()) -> Scene
 
 
 def feedforward_picture(protocol: Protocol, gadgets: range | None) -> Scene:
-    """The usual protocol above the simplified one, or the protocol alone if nothing was replaced."""
+    """The usual protocol above the simplified one; only the first, if nothing was replaced."""
     diagram, usual = protocol.diagram, protocol.unsimplified
     excerpt, chosen = _excerpt(diagram, gadgets)
     read = bits_read(excerpt.elements)

@@ -144,6 +144,15 @@ class _Spiders:
         leaf = spider("Z" if axis.z else "X", hub.x, y + way * _LEAF, phase)
         return piece.adding(leaf, line("stem", hub, leaf))
 
+    def readout(self, axis: Pauli, phase: str) -> Piece:
+        """A measurement of one qubit, whose hub stands just above the wire."""
+        (wire,), y = axis.qubits, self.rows.y[axis.qubits[0]]
+        node = leg(axis.letter(wire), 0, y) if axis.z else spider("X", 0, y)
+        hub = spider("X" if axis.z else "Z", 0, y - PITCH / 2, phase)
+        hub = hub.moved(hub.width / 2 + 10, 0)
+        path = node.at, (4, hub.y), (4, hub.y), hub.at
+        return Piece.through({wire: node}, hub, Edge("link", path, (node, hub)))
+
     def pauli(self, axis: Pauli, phase: str) -> Piece:
         columns = [
             {q: spider(colour, 0, self.rows.y[q], phase) for q in axis.qubits if mask >> q & 1}
@@ -234,6 +243,8 @@ class _Spiders:
                 return [
                     self.gadget(axis, self.times(parity, -angle if axis.sign else angle), Parity())
                 ]
+            case Measure(axis, bit) if axis.weight == 1:
+                return [self.readout(axis, self.times(Parity(bit, 1, axis.sign)))]
             case Measure(axis, bit):
                 y, _ = self.lane(axis.support, leaf=False)
                 phase = self.times(Parity(bit, 1, axis.sign))

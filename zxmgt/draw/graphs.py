@@ -27,9 +27,9 @@ Cell = tuple[float, int]
 def require_drawable(graph: GraphS) -> None:
     if graph.num_vertices() > _MOST_VERTICES or graph.num_edges() > _MOST_EDGES:
         raise ZxmgtError(
-            f"{graph.num_vertices():,} vertices and {graph.num_edges():,} edges are too many for one "
-            f"picture, which holds {_MOST_VERTICES:,} and {_MOST_EDGES:,}; draw the gadget-level "
-            "diagram, or fewer of its gadgets"
+            f"{graph.num_vertices():,} vertices and {graph.num_edges():,} edges are too many for "
+            f"one picture, which holds {_MOST_VERTICES:,} and {_MOST_EDGES:,}; draw the "
+            "gadget-level diagram, or fewer of its gadgets"
         )
     ends = [frozenset(graph.edge_st(edge)) for edge in graph.edges()]
     if len(set(ends)) < len(ends) or any(len(pair) < 2 for pair in ends):

@@ -26,7 +26,6 @@ SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 
 _LOWERED = str.maketrans("0123456789", SUBSCRIPTS)
 _LONGEST_NAME = 24
-_LONGEST_LIST = 8
 
 # Upper bounds, in ems, for DejaVu Sans. The fonts that stand in for it are narrower.
 _WIDTHS = {
@@ -71,8 +70,8 @@ def name_label(name: str) -> str:
     return shortened(GREEK.get(stem, stem), _LONGEST_NAME) + index.translate(_LOWERED)
 
 
-def _abridged(parts: list[str]) -> list[str]:
-    return parts if len(parts) <= _LONGEST_LIST else [*parts[:3], "…", parts[-1]]
+def _abridged(parts: list[str], most: int = 8) -> list[str]:
+    return parts if len(parts) <= most else [*parts[:3], "…", parts[-1]]
 
 
 def _term(names: tuple[str, ...], size: Fraction) -> str:
@@ -126,13 +125,14 @@ def multiple_label(bits: str, angle: Angle = PI) -> str:
     factor = f"({bits})" if "⊕" in bits else bits
     if len(angle.terms) > 1:
         return f"{factor}·({text})"
-    return "−" * text.startswith("−") + factor + "·" * (text != "π") + text.removeprefix("−")
+    dot = "·" * (text != "π" or ("⊕" not in bits and len(bits.rstrip(SUBSCRIPTS)) > 1))
+    return "−" * text.startswith("−") + factor + dot + text.removeprefix("−")
 
 
 def pauli_label(pauli: Pauli) -> str:
     """A Pauli with a subscript on each letter, such as `−X₀Z₂`."""
     letters = [pauli.letter(q) + str(q).translate(_LOWERED) for q in pauli.qubits]
-    return "−" * pauli.sign + ("".join(_abridged(letters)) or "I")
+    return "−" * pauli.sign + ("".join(_abridged(letters, 16)) or "I")
 
 
 def operator_label(rotations: Iterable[Rotation]) -> str:

@@ -6,6 +6,8 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Literal
 
 from zxmgt.algebra import ones
 from zxmgt.diagram import Barrier, Branch, Correction, Diagram, Gate
@@ -13,8 +15,8 @@ from zxmgt.diagram.inspect import dearest, support
 from zxmgt.draw.labels import counted, name_label
 from zxmgt.draw.legend import Entry, legend, swatch
 from zxmgt.draw.scene import (
-    AMBER,
     GREY,
+    INK,
     LEVEL_FILLS,
     RULE,
     Box,
@@ -39,7 +41,7 @@ def _block(box: Box, fill: str, kind: str) -> Node:
 
 def _tally(diagram: Diagram, bounds: Sequence[int]) -> Iterator[tuple[Counter[int], Counter[int]]]:
     """For each stretch of elements, how many touch each wire, and its corrections by cost."""
-    for start, stop in zip(bounds, bounds[1:], strict=False):
+    for start, stop in pairwise(bounds):
         wires: list[int] = []
         levels: Counter[int] = Counter()
         for element in diagram.elements[start:stop]:
@@ -52,8 +54,8 @@ def _tally(diagram: Diagram, bounds: Sequence[int]) -> Iterator[tuple[Counter[in
         yield Counter(wires), levels
 
 
-def _small(words: str, x: float, y: float, align: str = "right") -> Node:
-    return text(words, x, y, align=align, size=9, ink=GREY, prose=True)  # type: ignore[arg-type]
+def _small(words: str, x: float, y: float, align: Literal["centre", "right"] = "right") -> Node:
+    return text(words, x, y, align=align, size=9, ink=GREY, prose=True)
 
 
 def _heat(diagram: Diagram, touches: Sequence[Counter[int]]) -> tuple[list[Mark], list[Entry]]:
@@ -115,8 +117,8 @@ def overview(diagram: Diagram, gadgets: Sequence[int], shown: range | None = Non
         marks.append(_small(f"{number:,}", x, y + 13, "centre"))
     if shown:
         left, right = (_WIDTH * position / length for position in (shown.start, shown.stop))
-        marks.append(_block(Box(left, -10, max(right, left + 4), -4), AMBER, "shown"))
-        key.append((swatch(AMBER), "drawn below"))
+        marks.append(_block(Box(left, -10, max(right, left + 4), -4), INK, "shown"))
+        key.append((swatch(INK), "drawn below"))
     counts = counted(diagram.qubits, "data qubit"), counted(len(gadgets), "gadget")
     title = heading(f"Overview: {', '.join(counts)}, {counted(len(diagram.elements), 'element')}")
     chart = Scene.of(marks)

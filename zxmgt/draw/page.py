@@ -15,7 +15,7 @@ from zxmgt.draw.dot import to_image
 from zxmgt.draw.excerpt import checked, gadget_positions, is_small
 from zxmgt.draw.labels import counted, operator_label, shortened
 from zxmgt.draw.legend import entries
-from zxmgt.draw.scene import Mark, Scene
+from zxmgt.draw.scene import Box, Mark, Scene
 from zxmgt.draw.sheet import input_note
 from zxmgt.draw.steps import MADE, MATCHED, ending, frames_of, is_drawable, rule_counts
 from zxmgt.draw.views import PROOF_VIEWS, chosen_view, proof_of, scene_of, views_of
@@ -91,9 +91,10 @@ def _stepper(proof: Proof[Any]) -> str:
             f"<p>These diagrams are too large to step through. The {total} are:</p>{_table(rows)}"
         )
     frames = frames_of(proof)
+    box = Box.around(frame.scene.box for frame in frames)
     numbers: dict[Mark, int] = {}
     shown = [
-        {numbers.setdefault(mark, len(numbers)) for mark in frame.highlighted(made=True).marks}
+        {numbers.setdefault(mark, len(numbers)) for mark in frame.highlighted(box, made=True).marks}
         for frame in frames
     ]
     captions = [(step.rule.name, step.rule.summary) for step in proof.steps[: len(frames) - 1]]
@@ -157,7 +158,8 @@ def _document(
         files("zxmgt.draw").joinpath(f"page.{kind}").read_text("utf-8") for kind in ("css", "js")
     )
     tabs = "".join(
-        f'<button data-tab="{view}" aria-pressed="{str(view == first).lower()}">{_TABS[view][0]}</button>'
+        f'<button data-tab="{view}" aria-pressed="{json.dumps(view == first)}">'
+        f"{_TABS[view][0]}</button>"
         for view in sections
     )
     panes = "\n".join(

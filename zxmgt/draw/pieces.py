@@ -14,7 +14,7 @@ from zxmgt.draw.scene import GREY, Box, Edge, Mark, Node, Panel, Scene, joint, l
 
 PITCH = 44
 GAP = 13
-_TRACK = 11
+_TRACK = 5.5
 
 
 class Rows:
@@ -169,7 +169,7 @@ def placed(pieces: Sequence[Piece]) -> list[Piece]:
 
 
 def framed(pieces: Sequence[Piece], caption: str, fill: str = "#fffaf0") -> Piece:
-    """Pieces in a dashed frame, which is the result's first mark."""
+    """Pieces in a dashed frame."""
     body = joined(placed(pieces))
     box = body.scene.box
     title = text(caption, (box.left + box.right) / 2, box.top - 9, align="centre", size=9)

@@ -69,9 +69,11 @@ class Obstacles:
         row = self.lines.get(line, [])
         k = bisect_left(row, x, key=lambda entry: entry[1].x)
         for box, node in row[max(k - 1, 0) : k + 1]:
-            if box.left - margin < x < box.right + margin:
-                if box.top - margin < y < box.bottom + margin:
-                    return node
+            if (
+                abs(x - node.x) < box.width / 2 + margin
+                and abs(y - node.y) < box.height / 2 + margin
+            ):
+                return node
         return None
 
     def clear(self, path: Path, ends: Sequence[Node]) -> bool:

@@ -26,7 +26,7 @@ from zxmgt.draw.scene import (
     text,
 )
 
-ROW_WIDTH = 1000
+_ROW_WIDTH = 1000
 _KETS = {"X": "+−", "Y": ("+i", "−i"), "Z": "01"}
 
 Decoration = Callable[[Sequence[Piece], Sequence[Span]], Iterable[Mark]]
@@ -186,8 +186,9 @@ def sheet(
     """The figure, without a legend. A wire that a row's end cuts carries on in the next row."""
     lines = []
     entering, kets = data_ports(rows), input_kets(rows.diagram) if from_input else {}
-    width = max(ROW_WIDTH, 2 * rows.bottom)
-    for line in _wrapped(pieces, stages, width):
+    width = max(_ROW_WIDTH, 3 * rows.bottom)
+    roomy = _wrapped(pieces, stages, 1.3 * width)
+    for line in roomy if len(roomy) == 1 else _wrapped(pieces, stages, width):
         line, headings, right = _staged(line, stages)
         spans: list[Span] = []
         scene, entering = wired(rows, line, entering, right, kets=kets, spans=spans)

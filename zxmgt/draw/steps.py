@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import islice, pairwise
 from typing import Any
 
 from zxmgt.diagram import Diagram
+from zxmgt.diagram.inspect import support
 from zxmgt.draw.excerpt import Excerpt, Limit, is_small
 from zxmgt.draw.gadgets import spider_pieces
 from zxmgt.draw.labels import counted, shortened
@@ -38,9 +39,12 @@ class Frame:
     scene: Scene
     matched: tuple[Node, ...]
     made: tuple[Node, ...]
+    rows: Rows | None = None
 
-    def highlighted(self, *, made: bool) -> Scene:
-        halos = [Panel("made", node.box.grown(4), SKY) for node in self.made if made]
+    def highlighted(self, box: Box, *, made: bool) -> Scene:
+        """The diagram with its halos, on bands that fill a box."""
+        halos = bands(self.rows, box) if self.rows else []
+        halos += [Panel("made", node.box.grown(4), SKY) for node in self.made if made]
         halos += [Panel("matched", node.box.grown(6), AMBER) for node in self.matched]
         return self.scene + Scene.of(halos)
 
@@ -61,13 +65,13 @@ def _visible(pieces: Iterable[Piece]) -> tuple[Node, ...]:
 
 
 def _identities(drawings: Sequence[Sequence[Piece]]) -> tuple[list[Piece], list[list[int]]]:
-    """Every piece, and each drawing as their indices. A piece that a step leaves keeps its index."""
+    """Every piece, and each drawing as their indices. An untouched piece keeps its index."""
     pieces: list[Piece] = []
     orders: list[list[int]] = []
-    shapes: dict[Scene, int] = {}
+    shapes: dict[Piece, int] = {}
     before: list[int] = []
     for drawing in drawings:
-        after = [shapes.setdefault(piece.scene, len(shapes)) for piece in drawing]
+        after = [shapes.setdefault(piece.numbered(0), len(shapes)) for piece in drawing]
         shared = min(len(before), len(after))
         head = next((k for k in range(shared) if before[k] != after[k]), shared)
         tail = next((k for k in range(shared - head) if before[~k] != after[~k]), shared - head)
@@ -86,6 +90,14 @@ def _identities(drawings: Sequence[Sequence[Piece]]) -> tuple[list[Piece], list[
     return pieces, orders
 
 
+def _involved(before: Diagram, after: Diagram, at: Sequence[int]) -> set[int]:
+    """The positions of a match and, where one element travels, those that it meets on its way."""
+    if len(at) != 2 or len(before.elements) != len(after.elements):
+        return set(at)
+    wires = support(before.elements[at[0]]) | support(after.elements[at[1]])
+    return {k for k in range(min(at), max(at) + 1) if support(before.elements[k]) & wires}
+
+
 def _gadget_frames(diagrams: Sequence[Diagram], places: Sequence[Sequence[int]]) -> list[Frame]:
     excerpts = [Excerpt.whole(diagram) for diagram in diagrams]
     rows = Rows(diagrams[-1], {wire for excerpt in excerpts for wire in excerpt.wires})
@@ -98,13 +110,13 @@ def _gadget_frames(diagrams: Sequence[Diagram], places: Sequence[Sequence[int]])
     for k, order in enumerate(orders):
         scene, _ = wired(rows, [pieces[i] for i in order], data_ports(rows), right, kets=kets)
         matched = set(order) - set(orders[min(k + 1, len(orders) - 1)])
-        at = places[k] if k < len(places) else ()
-        matched |= {i for i, own in zip(order, drawings[k], strict=True) if own.source in at}
+        if k < len(places):
+            at = _involved(diagrams[k], diagrams[k + 1], places[k])
+            matched |= {i for i, own in zip(order, drawings[k], strict=True) if own.source in at}
         made = set(order) - set(orders[max(k - 1, 0)])
         marked = (_visible(pieces[i] for i in sorted(chosen)) for chosen in (matched, made))
-        frames.append(Frame(scene, *marked))
-    background = Scene.of(bands(rows, Box.around(frame.scene.box for frame in frames)))
-    return [replace(frame, scene=background + frame.scene) for frame in frames]
+        frames.append(Frame(scene, next(marked), next(marked), rows))
+    return frames
 
 
 def _spider_frames(graphs: Sequence[Any], places: Sequence[Sequence[int]]) -> list[Frame]:
@@ -114,10 +126,12 @@ def _spider_frames(graphs: Sequence[Any], places: Sequence[Sequence[int]]) -> li
     nodes = [layout.nodes(graph) for graph in graphs]
     made: list[set[Node]] = [set()]
     made += [set(after.values()) - set(before.values()) for before, after in pairwise(nodes)]
+    matched = [{*at, *(nodes[k].keys() - nodes[k + 1].keys())} for k, at in enumerate(places)]
+    matched.append(set())
     return [
         Frame(
             layout.scene(graph),
-            tuple(nodes[k][v] for v in (places[k] if k < len(places) else ()) if v in nodes[k]),
+            tuple(node for vertex, node in nodes[k].items() if vertex in matched[k]),
             tuple(sorted(made[k])),
         )
         for k, graph in enumerate(graphs)
@@ -158,7 +172,7 @@ def ending(proof: Proof[Any], frames: Sequence[Frame]) -> str:
 def proof_picture(proof: Proof[Any]) -> Scene:
     """The diagrams one below another, each under the rule that is applied to it next."""
     frames = frames_of(proof, _MOST_PRINTED)
-    figures = [frame.highlighted(made=False) for frame in frames]
+    figures = [frame.highlighted(frame.scene.box, made=False) for frame in frames]
     left = min(figure.box.left for figure in figures)
     titles = [
         (f"{k}. {shortened(step.rule.name, 60)}", shortened(step.rule.summary, 400))

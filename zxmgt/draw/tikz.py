@@ -12,6 +12,7 @@ _LONGEST_SIDE = 16_000
 
 _SYMBOLS = {letter: rf"\{name} " for name, letter in GREEK.items()} | {
     "⊕": r"{\oplus}",
+    "⊗": r"{\otimes}",
     "−": "{-}",
     "+": "{+}",
     "=": "{=}",

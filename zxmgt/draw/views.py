@@ -51,7 +51,7 @@ def views_of(subject: object) -> list[str]:
     if _is_graph(subject):
         return ["spiders", "zx"]
     raise ZxmgtError(
-        f"cannot draw a {type(subject).__name__}: give a protocol, a diagram, a pyzx graph or a proof"
+        f"cannot draw a {type(subject).__name__}: give a protocol, diagram, pyzx graph or proof"
     )
 
 

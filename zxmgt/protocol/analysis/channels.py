@@ -185,9 +185,11 @@ def _final_readouts(side: Side) -> dict[tuple[int, int], int]:
     for position in final_measurements(elements):
         element = elements[position]
         assert isinstance(element, Measure)
+        if element.axis.x:
+            return {}
         last[element.bit] = position, element.axis
     return {
         (axis.qubits[0], side.public[bit]): position
         for bit, (position, axis) in last.items()
-        if bit in side.public and axis.weight == 1 and not axis.x and not axis.sign
+        if bit in side.public and axis.weight == 1 and not axis.sign
     }

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Mapping
 from typing import Literal, NamedTuple
 
-from zxmgt.protocol.analysis.conditions import ALWAYS, NEVER
+from zxmgt.protocol.analysis.conditions import ALWAYS, NEVER, Condition
 from zxmgt.protocol.analysis.precision import Precision, Rounding
 from zxmgt.protocol.analysis.propagation import find_witness
 from zxmgt.protocol.analysis.remainder import Remainder, remainder
 from zxmgt.protocol.analysis.witness import Side, Witness
 
-_MOST_CASE_ELEMENTS = 400_000
+_MOST_CASE_ELEMENTS = 200_000
 """Cases are taken one by one while their number times the circuits' length stays below this."""
 
 
@@ -38,8 +38,14 @@ def compare(a: Side, b: Side, tolerance: float | None = None) -> Finding:
     if left.is_identity:
         return Finding("equal", "rewriting")
     precision = Precision.of(a.elements + b.elements, tolerance)
-    for allowed in sorted({0.0, precision.tolerance}):
-        error = next(_other_proofs(a, b, left, allowed), None)
+    unmatched = left.reference.records.keys() - left.sweep.records.keys()
+    for allowed, collapse, pair in itertools.product(
+        sorted({0.0, precision.tolerance}),
+        (False, True) if left.sweep.records or left.reference.records else (False,),
+        ((a, b), (b, a)) if unmatched else ((a, b),),
+    ):
+        is_first = pair[0] is a and not allowed and not collapse
+        error = _prove(*pair, allowed, collapse, left if is_first else None)
         if error is not None:
             return Finding("equal", "rewriting", tolerance=error)
     rounding = Rounding(precision.tolerance) if precision.tolerance else None
@@ -61,24 +67,26 @@ def compare(a: Side, b: Side, tolerance: float | None = None) -> Finding:
     return Finding("unknown", None, gadgets_left=sum(1 for _ in left.sweep.form.word))
 
 
-def _other_proofs(a: Side, b: Side, first: Remainder, tolerance: float) -> Iterator[float]:
-    """The rounding that each further proof of equality needs."""
-    records = first.sweep.records.keys() | first.reference.records.keys()
-    pairs = [(a, b), (b, a)] if records - first.sweep.records.keys() else [(a, b)]
-    steering: list[Hashable] = sorted(records & first.outcomes(), key=repr)
-    if len(a.elements) + len(b.elements) << len(steering) > _MOST_CASE_ELEMENTS:
-        steering = []
-    for split in ([], steering) if steering else ([],):
-        for pair, drop_phases in itertools.product(pairs, (False, True) if records else (False,)):
-            if pair[0] is a and not (tolerance or split or drop_phases):
-                continue
-            errors = []
-            for values in itertools.product((ALWAYS, NEVER), repeat=len(split)):
-                rounding = Rounding(tolerance) if tolerance else None
-                assumed = dict(zip(split, values, strict=True))
-                case = remainder(*pair, rounding=rounding, drop_phases=drop_phases, assumed=assumed)
-                if not case.is_identity:
-                    break
-                errors.append(rounding.error if rounding else 0.0)
-            else:
-                yield max(errors)
+def _prove(
+    a: Side, b: Side, tolerance: float, collapse: bool, known: Remainder | None
+) -> float | None:
+    """The rounding that a proof needs, taking few recorded outcomes case by case; None for none."""
+
+    def attempt(assumed: Mapping[Hashable, Condition]) -> Remainder:
+        rounding = Rounding(tolerance) if tolerance else None
+        return remainder(a, b, rounding=rounding, collapse=collapse, assumed=assumed)
+
+    left = known or attempt({})
+    if left.is_identity:
+        return left.rounded
+    names = {*left.sweep.records, *left.reference.records, *left.sweep.shared_coins}
+    steering = sorted(names & left.outcomes(), key=repr)
+    if not steering or len(a.elements) + len(b.elements) << len(steering) > _MOST_CASE_ELEMENTS:
+        return None
+    error = 0.0
+    for values in itertools.product((ALWAYS, NEVER), repeat=len(steering)):
+        case = attempt(dict(zip(steering, values, strict=True)))
+        if not case.is_identity:
+            return None
+        error = max(error, case.rounded)
+    return error

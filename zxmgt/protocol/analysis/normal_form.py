@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from zxmgt.algebra import Angle, Pauli, ones
+from zxmgt.algebra import Angle, Pauli, Span, ones
 from zxmgt.diagram import Diagram
 from zxmgt.protocol.analysis.conditions import ALWAYS, NEVER, Condition, Term
 from zxmgt.protocol.analysis.precision import Rounding
@@ -13,6 +13,8 @@ from zxmgt.protocol.analysis.word import Gadget, Word
 
 Angles = Iterable[tuple[Condition, Angle]]
 """Rotations about one axis: each hub, which has no constant term, with its angle."""
+
+_RECENT = 256
 
 
 class NormalForm:
@@ -111,6 +113,35 @@ class NormalForm:
             angles, gadget.angles = gadget.angles, {}
             self._insert(frame.pop_row(), angles.items(), None)
         return True
+
+    def lift(self, axis: Pauli) -> list[tuple[Pauli, Angles]]:
+        """Undo the recent gadgets that can wait until after a measurement, and return them."""
+        x, z, _, _ = self.image(axis)
+        staying, lifted = [Gadget(x, z)], list[tuple[Pauli, Angles]]()
+        for gadget in reversed(self.word.gadgets[-_RECENT:]):
+            if gadget.angles and any(each.clashes(gadget.x, gadget.z) for each in staying):
+                staying.append(gadget)
+            elif gadget.angles:
+                on_wires = self.frame.push(gadget.axis)
+                flips = self.frame.image(on_wires)[3]
+                lifted.append((on_wires, [(hub ^ flips, a) for hub, a in gadget.angles.items()]))
+        for on_wires, angles in lifted:
+            self.rotate(on_wires, [(hub, -angle) for hub, angle in angles])
+        return lifted[::-1]
+
+    def destabilizer(self, axis: Pauli, *, untouched: Iterable[int]) -> Pauli:
+        """The first Pauli on the wires that flips an axis and keeps the stabilizers, or else I.
+
+        It depends on the wires alone, and not on the coordinates of the qubits.
+        """
+        frame, skipped = self.frame, set(untouched)
+        rows = [row for row in range(len(frame.xs)) if row >> 1 not in skipped]
+        flipping = set(rows_against(axis))
+        span = Span((frame.xs[row] & self.fresh) << 1 | (row in flipping) for row in rows)
+        chosen = [rows[k] for k in ones(span.express(1) or 0)]
+        return Pauli(
+            *(sum(1 << (row >> 1) for row in chosen if row & 1 == kind) for kind in (0, 1))
+        )
 
     def _pivots(self, x: int) -> list[int]:
         """The fixed qubits on which to try a measurement: the latest resource first."""

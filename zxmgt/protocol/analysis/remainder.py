@@ -6,9 +6,9 @@ import itertools
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
-from zxmgt.algebra import IDENTITY, Pauli, Span, ones
+from zxmgt.algebra import IDENTITY, Pauli, Span
 from zxmgt.algebra.gf2 import transpose
-from zxmgt.protocol.analysis.conditions import NEVER, Condition, Term, variables
+from zxmgt.protocol.analysis.conditions import Condition, Term, variables
 from zxmgt.protocol.analysis.normal_form import NormalForm
 from zxmgt.protocol.analysis.precision import Rounding
 from zxmgt.protocol.analysis.signed_frame import Image, SignedFrame, signed
@@ -55,6 +55,12 @@ class Remainder:
             for (x, z, power, flips), wanted in self.checks()
         )
 
+    @property
+    def rounded(self) -> float:
+        """The sum of the angles that were taken for 0."""
+        rounding = self.sweep.form.rounding
+        return rounding.error if rounding else 0.0
+
     def outcomes(self) -> set[Hashable]:
         """The variables on which the remainder still depends."""
         hubs = (hub for gadget in self.sweep.form.word for hub in gadget.angles)
@@ -66,24 +72,20 @@ def remainder(
     reference: Side,
     *,
     rounding: Rounding | None = None,
-    drop_phases: bool = False,
+    collapse: bool = False,
     assumed: Mapping[Hashable, Condition] | None = None,
 ) -> Remainder:
     """Normalise both circuits, and undo the reference's frame and then its gadgets.
 
-    Args:
-        drop_phases: First remove what only gives each recorded outcome a phase.
-        assumed: Values for the variables of some records.
+    The options are those of `Sweep`.
     """
     coins = itertools.count()
     sweeps = []
     for each in (side, reference):
         form = NormalForm.before(each.diagram, rounding)
-        sweep = Sweep(form, public=each.public, coins=coins, assumed=assumed)
+        sweep = Sweep(form, public=each.public, coins=coins, assumed=assumed, collapse=collapse)
         sweep.run(each.elements)
-        sweep.settler.finish(reopen=drop_phases)
-        if drop_phases:
-            _drop_phases(sweep)
+        sweep.settler.finish(reopen=False)
         sweeps.append(sweep)
     ours, theirs = sweeps
     form, undone = ours.form, theirs.form
@@ -99,7 +101,8 @@ def remainder(
         form.rotate(gadget.axis, [(hub, -angle) for hub, angle in gadget.angles.items()])
     ours.settler.finish()
     ours.settler.absorb_layer()
-    return Remainder(side, ours, theirs, _public(ours) == _public(theirs), _is_plain(theirs))
+    bits_agree = _public(ours) == _public(theirs) and ours.shared_coins == theirs.shared_coins
+    return Remainder(side, ours, theirs, bits_agree, _is_plain(theirs))
 
 
 def _public(sweep: Sweep) -> dict[int, Condition]:
@@ -137,19 +140,3 @@ def _relative_frame(form: NormalForm, undone: SignedFrame, wires: list[int]) -> 
             x, z, power, flips = form.frame.image(operator.placed(wires))
             relative.push_row((x, z, power ^ 2 * signed(theirs).sign, flips ^ theirs[3]))
     return relative
-
-
-def _drop_phases(sweep: Sweep) -> None:
-    """Remove gadgets and conditional Paulis that are diagonal on the records and act on no more."""
-    form = sweep.form
-    frame, width = form.frame, form.qubits
-    rows = [signed(frame.row(2 * wire + 1)) for wire in sweep.records.values()]
-    stabilizers = [Pauli.on(q, "Z") for q in ones(form.fresh)]
-    diagonal = Span(axis.vector(width) for axis in (*stabilizers, *rows))
-    for gadget in reversed(list(form.word)):
-        if diagonal.express(gadget.axis.vector(width)) is not None:
-            if not form.word.is_blocked(gadget):
-                gadget.angles = {}
-                form.fuse(gadget, ())
-    for wire in sweep.records.values():
-        frame.flips[2 * wire] = NEVER

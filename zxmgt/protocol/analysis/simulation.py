@@ -232,15 +232,30 @@ def misfit(vector: Matrix, other: Matrix) -> float:
     return float(np.linalg.norm(rest) / np.linalg.norm(vector))
 
 
+@lru_cache(maxsize=4)
+def _probe(size: int) -> Matrix:
+    return np.exp(1j * np.arange(size) ** 2).astype(np.complex128)
+
+
 def _merged(paths: list[Path], *, by_history: bool) -> list[Path]:
     groups: dict[object, list[Path]] = {}
     for path in paths:
-        group = groups.setdefault(path.history if by_history else path.ones, [])
-        for other in group[:8]:
-            if misfit(path.state, other.state) < _NOISE:
-                ratio = np.linalg.norm(path.state) / np.linalg.norm(other.state)
-                other.state *= math.hypot(1, ratio)
+        groups.setdefault(path.history if by_history else path.ones, []).append(path)
+    return [
+        path for group in groups.values() for path in (_distinct(group) if group[1:] else group)
+    ]
+
+
+def _distinct(paths: list[Path]) -> list[Path]:
+    """One path for each set of proportional ones, which share their overlap with a probe."""
+    marked: list[tuple[float, Path]] = []
+    for path in paths:
+        norm = float(np.linalg.norm(path.state))
+        mark = float(abs(np.vdot(_probe(path.state.size), path.state))) / norm
+        for seen, other in marked:
+            if abs(mark - seen) < 1e-8 and misfit(path.state, other.state) < _NOISE:
+                other.state *= math.hypot(1, norm / np.linalg.norm(other.state))
                 break
         else:
-            group.append(path)
-    return [path for group in groups.values() for path in group]
+            marked.append((mark, path))
+    return [path for _, path in marked]

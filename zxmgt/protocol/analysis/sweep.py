@@ -47,9 +47,12 @@ class Sweep:
         public: For each bit that is compared, a number shared with the other circuit.
         coins: The supply of variables for coins.
         assumed: Constants to read in place of the variables of some records.
+        collapse: Make each deferred axis a stabilizer, with the outcome as its sign. Phases that
+            depend on the outcome then vanish, but so does fusion of them across the measurement.
 
     Attributes:
         records: The wire of each record.
+        shared_coins: The named measurements that `collapse` found to be fair coins.
         history: Each measurement's bit and outcome; 0 where its condition fails.
     """
 
@@ -60,6 +63,7 @@ class Sweep:
         public: Mapping[int, int] | None = None,
         coins: Iterator[int] | None = None,
         assumed: Mapping[Hashable, Condition] | None = None,
+        collapse: bool = False,
     ) -> None:
         self.form = form
         self.settler = Settler(form)
@@ -69,6 +73,8 @@ class Sweep:
         self.public = public or {}
         self.coins = coins or itertools.count()
         self.assumed = assumed or {}
+        self.collapse = collapse
+        self.shared_coins: set[Record] = set()
         self._counts: Counter[int] = Counter()
 
     @staticmethod
@@ -159,18 +165,38 @@ class Sweep:
         if outcome is None and self.form.stirred:
             self.settler.settle()
             outcome = self._resolve(axis, kind)
-        if outcome is None:
-            outcome, wire = self._record(kind)
-            self.form.frame.apply(Controlled(axis, Pauli.on(wire, "X")))
+        if outcome is not None:
+            return outcome
+        if self.collapse:
+            return self._collapse(axis, kind)
+        outcome, wire = self._record(kind)
+        self.form.frame.apply(Controlled(axis, Pauli.on(wire, "X")))
         return outcome
 
     def _resolve(self, axis: Pauli, kind: int) -> Condition | None:
-        """A known value or a coin. A public bit is never a coin, since both circuits share it."""
+        """A known value, or a coin that the other circuit does not share."""
         outcome = self.form.value(axis)
         if outcome is not None or kind != _HIDDEN:
             return outcome
         outcome = variable(next(self.coins))
         return outcome if self.form.toss(axis, outcome) else None
+
+    def _collapse(self, axis: Pauli, kind: int) -> Condition:
+        form, name = self.form, (kind, self._counts[kind])
+        if form.toss(axis, outcome := self.assumed.get(name, variable(name))):
+            self._counts[kind] += 1
+            self.shared_coins.add(name)
+            return outcome
+        lifted = form.lift(axis)
+        flip = form.destabilizer(axis, untouched=self.records.values())
+        outcome, wire = self._record(kind)
+        # The record equals the outcome, so these two flips cancel; they move the value to the sign.
+        form.frame.apply(Controlled(axis, Pauli.on(wire, "X")))
+        form.frame.apply(Controlled(Pauli.on(wire, "Z"), flip))
+        form.flip(flip, outcome)
+        for each, angles in lifted:
+            form.rotate(each, angles)
+        return outcome
 
     def reset(self, wire: int) -> None:
         axis = Pauli(0, 1 << wire)
@@ -178,6 +204,8 @@ class Sweep:
         if value is None and self.form.stirred:
             self.settler.settle()
             value = self.form.value(axis)
+        if value is None and self.collapse:
+            value = self._collapse(axis, _HIDDEN)
         if value is None:
             self.form.frame.append("swap", (wire, self._record(_HIDDEN)[1]))
         elif value:

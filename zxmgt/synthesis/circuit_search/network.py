@@ -59,7 +59,7 @@ def fits(element: Element) -> bool:
 
 
 def qubits_of(element: Element) -> Sequence[int]:
-    """The qubits of an element that `fits`."""
+    """The qubits of a gate or a rotation."""
     assert isinstance(element, Gate | Rotation)
     return element.qubits if isinstance(element, Gate) else element.axis.qubits
 

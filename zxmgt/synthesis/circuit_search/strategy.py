@@ -6,10 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import NamedTuple
 
-from zxmgt.algebra import ones
 from zxmgt.diagram import Diagram, Element, Gate, Rotation
 from zxmgt.diagram.gates import TWO_QUBIT_COST
-from zxmgt.diagram.inspect import support
 from zxmgt.errors import RuleError
 from zxmgt.rewrite.rewriter import Rewriter
 from zxmgt.synthesis.circuit_search.network import (
@@ -50,6 +48,8 @@ _LEAST_SHARE = 1 / 20
 _SMALL_PIECE = 32
 """A piece with fewer items has few forms, and its work for each item falls in proportion."""
 
+_RESOURCE = -1
+
 
 class _Piece(NamedTuple):
     start: int
@@ -61,13 +61,15 @@ def _gates(elements: Iterable[Element]) -> int:
 
 
 def _depth(elements: Iterable[Element]) -> int:
-    """The layers of two-qubit gates, with one for the gate that teleports each rotation."""
+    """The layers of two-qubit gates, once each rotation is teleported from one resource wire."""
     reached: dict[int, int] = {}
     for element in elements:
-        qubits = qubits_of(element) if fits(element) else ones(support(element))
-        layer = max((reached.get(q, 0) for q in qubits), default=0)
-        layer += 1 if isinstance(element, Rotation) else _gates([element])
-        reached.update(dict.fromkeys(qubits, layer))
+        qubits = qubits_of(element) if isinstance(element, Gate | Rotation) else ()
+        cost = _gates([element])
+        if isinstance(element, Rotation):
+            qubits, cost = [*qubits, _RESOURCE], 1
+        if cost:
+            reached.update(dict.fromkeys(qubits, cost + max(reached.get(q, 0) for q in qubits)))
     return max(reached.values(), default=0)
 
 

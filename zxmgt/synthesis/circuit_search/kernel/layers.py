@@ -1,4 +1,7 @@
-"""A shallow order for a network's items, and its depth."""
+"""A shallow order for a network's items, and the two-qubit depth of its protocol.
+
+Each rotation is teleported by one gate to the resource wire, which all of them share.
+"""
 
 from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
 from zxmgt.synthesis.circuit_search.kernel.workspace import Record, legs
@@ -12,13 +15,13 @@ def _is_busy(space: Record, layer: int, leg: int) -> int:
 @compiled
 def assign_layers(space: Record) -> int:
     """Give each item of `source` the first free layer that commutation allows; return the depth."""
-    for leg in range(4 * space.wires):
+    for leg in range(4 * space.wires + 4):
         space.ready[leg] = 0
     depth = 0
     for position in range(space.size):
         first, second = legs(space.source[position])
         if second & 3 == 0:
-            second = first
+            second = 4 * space.wires + 1
         layer = max(space.ready[first], space.ready[second])
         while _is_busy(space, layer, first) or _is_busy(space, layer, second):
             layer += 1

@@ -86,7 +86,7 @@ def _callback(entry: Entry, first: np.dtype[Any], second: np.dtype[Any]) -> Any:
     from numba.extending import register_jitable
 
     # Nothing allocates, so nothing needs Numba's run-time library to count references.
-    options = {"_nrt": False, "error_model": "numpy"}
+    options: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
     while _marked:
         register_jitable(**options)(_marked.pop())
     signature = numba.void(numba.from_dtype(first), numba.from_dtype(second))

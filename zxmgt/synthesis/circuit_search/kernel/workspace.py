@@ -32,7 +32,7 @@ MAX_WINDOW = 24
 """The most items in a window."""
 
 _WIRES = MAX_WIRES + 1
-"""One more than a network has: the spare wire completes a window that has only two."""
+"""A spare wire completes a window that has only two, and stands for the resource in layers."""
 
 WORKSPACE = np.dtype(
     [
@@ -93,7 +93,7 @@ WORKSPACE = np.dtype(
         # For `layers`.
         ("ready", "i8", 4 * _WIRES),
         ("layer", "i8", CAPACITY),
-        ("busy", "i8", (CAPACITY, MAX_WIRES // 64)),
+        ("busy", "i8", (CAPACITY, MAX_WIRES // 64 + 1)),
     ],
     align=True,
 )

@@ -11,6 +11,7 @@ from zxmgt.diagram import Diagram, Gate, Rotation
 from zxmgt.diagram.dense import apply_rotation
 from zxmgt.diagram.gates import frame_of
 from zxmgt.formats.notation import parse_rotations
+from zxmgt.formats.states import read_state
 
 T = np.array([1, np.exp(0.25j * np.pi)]) / np.sqrt(2)
 _HALF = np.arccos(3**-0.5) / 2
@@ -165,3 +166,7 @@ def nest(axes, angle):
     for axis in axes:
         products += [axis ^ each for each in products]
     return [Rotation(Pauli(0, axis), angle) for axis in products[1:]]
+
+
+def read(text, base=None):
+    return read_state(text, base=base).state

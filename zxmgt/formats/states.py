@@ -50,7 +50,7 @@ class ReadState(NamedTuple):
 def read_state(state: object, *, base: str | os.PathLike[str] | None = None) -> ReadState:
     """Read a pure state from text, a file, an array, or a diagram that acts on `base`.
 
-    >>> read_state("3, 4i").state.tolist()
+    >>> read_state("3, 4i").state.round(9).tolist()
     [(0.6+0j), 0.8j]
     >>> read_state("ZZ(pi/4)", base="+0").state.qubits
     2

@@ -149,7 +149,8 @@ class Certificate:
             return False
         unfilled = {factor for factor in factors if factor.filler is None}
         return any(
-            factor.verdict == self.verdict and (factor.is_blocked or unfilled <= {factor})
+            factor.verdict == self.verdict
+            and (factor.is_blocked or (factor.gate and factor.cover) or unfilled <= {factor})
             for factor in factors
         )
 
@@ -195,6 +196,13 @@ def _check_expectations(factor: Factor, tolerance: float, *, commuting: bool) ->
         _require(sizes[inside].max() <= tolerance + 1e-12, "the subspace reveals the input")
     if factor.refutation is not None:
         _check_refutation(factor.refutation, (), non_zero, commuting=factor.gate is not None)
+    if factor.cover:
+        _require(len(factor.cover) < 2**qubits - 1, "the zeros fill too many anticommuting sets")
+        held = {pauli.vector(qubits) for each in factor.cover for pauli in each}
+        _require(held >= set(np.flatnonzero(~non_zero).tolist()), "a zero lies in no set")
+        for each in factor.cover:
+            clashing = all(clashes(pauli, each).bit_count() == len(each) - 1 for pauli in each)
+            _require(clashing, "a set of zeros does not anticommute")
     if factor.filler is not None:
         _require(len(Span(factor.filler)) == qubits, "a subspace without zeros is too small")
         _require(non_zero[members(factor.filler)].all(), "a subspace without zeros has one")

@@ -10,11 +10,13 @@ import numpy as np
 
 from zxmgt.algebra import Pauli, Span
 from zxmgt.algebra.gf2 import transpose
+from zxmgt.algebra.pauli import clashes
 from zxmgt.diagram import Diagram
 from zxmgt.protocol.usefulness.basis import Qubit, completed, coordinates, plain, split_radical
 from zxmgt.protocol.usefulness.blocks import decompose_circuit
 from zxmgt.protocol.usefulness.certificate import Certificate, Given
 from zxmgt.protocol.usefulness.factor import Decomposition, Factor, Verdict, distance
+from zxmgt.protocol.usefulness.near_miss import glance, largest, near_miss
 from zxmgt.protocol.usefulness.phases import (
     ROUNDING,
     diagonal_rotations,
@@ -33,17 +35,13 @@ from zxmgt.protocol.usefulness.spectrum import (
     MAX_SEARCH_QUBITS,
     Reals,
     expectations,
-    members,
     pauli_at,
     width,
 )
 from zxmgt.protocol.usefulness.splitting import decompose
 
-_GLANCE = 3e6
-"""The budget of a search whose failure costs no more than a missing remark."""
-
-_SMALL = 4
-_MOST_TIGHTENINGS = 24
+_FEW_QUBITS = 7
+_MOST_COVERED = 1 << 10
 
 
 def decide(given: Given, tolerance: float, budget: float) -> Certificate:
@@ -77,9 +75,7 @@ def _study(factor: Factor, tolerance: float, budget: float) -> Factor:
         or search(general, budget)
     )
     if isinstance(found, Refutation):
-        return replace(
-            factor, refutation=found, near_miss=_near_miss(sizes, factor.size, tolerance)
-        )
+        return replace(factor, refutation=found, near_miss=near_miss(sizes, tolerance))
     radical, pairs = split_radical(pauli_at(each, factor.size) for each in found or ())
     better = search(commuting, budget) if pairs or not found else found
     if better and not isinstance(better, Refutation):
@@ -91,20 +87,18 @@ def _uniform_subspace(sizes: Reals, qubits: int, tolerance: float) -> Subspace |
     """The products of Z, X or Y alone, if they will do: the answer that a reader expects."""
     for letter in "ZXY":
         generators = tuple(Pauli.on(q, letter).vector(qubits) for q in range(qubits))
-        if _largest(sizes, generators) <= tolerance:
+        if largest(sizes, generators) <= tolerance:
             return generators
     return None
-
-
-def _largest(sizes: Reals, subspace: Subspace) -> float:
-    return float(sizes[members(subspace)[1:]].max())
 
 
 def _diagonal(factor: Factor, zs: Sequence[Pauli], tolerance: float) -> Factor:
     """The factor as C D|+> (Lemma 2), with the fewest rotations that a few attempts find."""
     flat = factor.rebased(completed(zs, (), factor.size))
     attempts = [_with_phases(flat, tolerance, thrifty=False)]
-    if len(attempts[0].gate or ()) > factor.size > 1:
+    count, has_decimals = _cost(attempts[0])
+    is_generic = has_decimals and count == 2**factor.size - 1 and factor.size > _FEW_QUBITS
+    if count > factor.size > 1 and not is_generic:
         sparse = flat.rebased(_sparse_basis(flat))
         attempts.append(_with_phases(sparse, tolerance, thrifty=False))
         attempts += [_with_phases(each, tolerance, thrifty=True) for each in (flat, sparse)]
@@ -155,35 +149,6 @@ def _multiplexed(
     return replace(turned, gate=tuple(gate), pairs=len(pairs), refutation=refutation)
 
 
-def _glance(sizes: Reals, threshold: float, kinds: Sequence[bool]) -> Subspace | None:
-    """A subspace with no size above the threshold, commuting or not, if one is easy to find."""
-    for commuting in kinds:
-        node = Quotient.of(sizes, threshold, commuting=commuting)
-        if blocking_subspace(node):
-            return None
-        found = dive(node) or (search(node, _GLANCE) if node.qubits <= _SMALL else None)
-        if found and not isinstance(found, Refutation):
-            return found
-    return None
-
-
-def _near_miss(sizes: Reals, qubits: int, tolerance: float) -> float | None:
-    """The least tolerance found to admit a subspace. Large factors try only small tolerances."""
-    needed = 2**qubits - 2
-    threshold = max(float(np.partition(sizes, needed)[needed]), sizes[sizes > tolerance].min())
-    ceiling = 4.0 if qubits <= _SMALL else 2 ** (-qubits / 2) / 2
-    best = None
-    while best is None and threshold < ceiling:
-        if found := _glance(sizes, threshold, (True, False)):
-            best = _largest(sizes, found)
-        threshold *= 4
-    for _ in range(_MOST_TIGHTENINGS if qubits <= _SMALL else 1):
-        if best is None or not (found := _glance(sizes, best * (1 - 1e-9), (True, False))):
-            break
-        best = _largest(sizes, found)
-    return best
-
-
 def _filled(factor: Factor, tolerance: float, *, commuting: bool) -> Factor:
     """The factor with a subspace in which no expectation vanishes, if one can be found."""
     filler = None
@@ -191,8 +156,27 @@ def _filled(factor: Factor, tolerance: float, *, commuting: bool) -> Factor:
         filler = tuple(1 << q for q in range(factor.size))
     elif factor.size <= MAX_SEARCH_QUBITS and not factor.circuit:
         vanishing = (expectations(factor.vector()) <= tolerance).astype(float)
-        filler = _glance(vanishing, 0.5, (True,) if commuting else (True, False))
+        filler = glance(vanishing, 0.5, commuting=True)
+        filler = filler or (None if commuting else glance(vanishing, 0.5, commuting=False))
     return replace(factor, filler=filler)
+
+
+def _covered(factor: Factor, tolerance: float) -> Factor:
+    """The factor with its zeros in fewer than 2^n - 1 anticommuting sets, if that comes easily."""
+    if factor.verdict != "non_diagonal":
+        return factor
+    zeros = np.flatnonzero(expectations(factor.vector()) <= tolerance).tolist()
+    if len(zeros) > _MOST_COVERED:
+        return factor
+    sets: list[list[Pauli]] = []
+    for pauli in (pauli_at(index, factor.size) for index in zeros):
+        home = next((each for each in sets if clashes(pauli, each).bit_count() == len(each)), None)
+        if home is None:
+            sets.append([pauli])
+        else:
+            home.append(pauli)
+    few = len(sets) < 2**factor.size - 1
+    return replace(factor, cover=tuple(map(tuple, sets))) if few else factor
 
 
 def _conclude(
@@ -209,6 +193,9 @@ def _conclude(
     if claim not in verdicts:
         return "unknown", factors
     if len(factors) == 1:
+        return claim, factors
+    factors = [_covered(factor, tolerance) if useful else factor for factor in factors]
+    if any(factor.cover for factor in factors):
         return claim, factors
     factors = [_filled(factor, tolerance, commuting=useful) for factor in factors]
     loose = [factor for factor in factors if factor.filler is None]

@@ -35,6 +35,8 @@ class Factor:
             gate; otherwise, that no subspace at all has.
         filler: A subspace with a generator for each qubit and no zero expectation. A factor
             that has one cannot make up for what another lacks.
+        cover: Its Paulis of expectation 0, in fewer than 2^n - 1 anticommuting sets. No other
+            factor can then make the product diagonal.
         near_miss: The least tolerance at which a subspace was found, for a factor not useful.
     """
 
@@ -45,6 +47,7 @@ class Factor:
     circuit: tuple[Rotation, ...] = ()
     refutation: Refutation | None = None
     filler: Subspace | None = None
+    cover: tuple[tuple[Pauli, ...], ...] = ()
     near_miss: float | None = None
 
     @property

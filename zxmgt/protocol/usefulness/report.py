@@ -20,6 +20,7 @@ from zxmgt.protocol.usefulness.spectrum import MAX_SEARCH_QUBITS, pauli_at
 from zxmgt.protocol.usefulness.teleporting import physical_form, teleported_gate
 
 _FACTORS_SHOWN = 4
+_QUBITS_SHOWN = 12
 _NEAR = 0.01
 _NEGLIGIBLE = 1e-10
 _MEANINGS = {
@@ -114,6 +115,10 @@ def _factor(factor: Factor, qubits: int) -> dict[str, Any]:
         "gate": factor.gate and " ".join(_rotations(factor.gate, factor.data_qubits)),
         "refutation": factor.refutation and _refutation(factor.refutation, factor, qubits),
         "without_zeros": [embed(pauli, factor.basis).letters(qubits) for pauli in logical] or None,
+        "anticommuting_zeros": [
+            [embed(pauli, factor.basis).letters(qubits) for pauli in each] for each in factor.cover
+        ]
+        or None,
         "near_miss": factor.near_miss,
     }
 
@@ -157,15 +162,19 @@ def _rounded_up(value: float) -> str:
     return f"{math.ceil(value / step * (1 + 1e-6)) * step:.2g}"
 
 
+def _place(qubits: Sequence[int]) -> str:
+    if len(qubits) > _QUBITS_SHOWN:
+        return f"spread over {len(qubits):,} qubits"
+    return f"on qubit{'s' * (len(qubits) > 1)} {' '.join(map(str, qubits))}"
+
+
 def _factor_rows(factors: Sequence[Factor]) -> list[tuple[str, str]]:
     """A line for each factor; where there are many, for the first few of each verdict."""
     rows, seen = [], Counter[str]()
     for index, factor in enumerate(factors):
         seen[factor.verdict] += 1
         if seen[factor.verdict] <= _FACTORS_SHOWN:
-            noun = "qubit" if len(factor.support) == 1 else "qubits"
-            text = f"{factor.verdict}, nullity {factor.size}, on {noun} "
-            text += shortened(list(map(str, factor.support)))
+            text = f"{factor.verdict}, nullity {factor.size}, {_place(factor.support)}"
             if factor.gate:
                 gate = shortened(_rotations(factor.gate, factor.data_qubits))
                 text += f"; by itself it teleports {gate}"

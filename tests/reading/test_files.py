@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.reading.operators import QASM2, matrix_of, same_up_to_phase
-from zxmgt.errors import ZxmgtError
+from zxmgt.errors import ZxmgtError, ZxmgtWarning
 from zxmgt.formats.source import read_circuit, read_text
 
 QASM = QASM2 + "// Zoë's café\nqreg q[2];\nh q[0]; // naïve\nrz(pi/4) q[1];"
@@ -27,6 +27,19 @@ def test_encodings_and_line_ends(text, newline, encoding, tmp_path):
 
 def test_text_may_keep_its_mark_and_carriage_returns():
     assert read_circuit("\ufeff" + QASM.replace("\n", "\r")) == read_circuit(QASM)
+
+
+def test_a_file_with_nothing_in_it_is_warned_of(tmp_path):
+    (tmp_path / "failed.qasm").touch()
+    with pytest.warns(ZxmgtWarning, match="failed.qasm is empty"):
+        assert read_circuit(tmp_path / "failed.qasm").qubits == 0
+
+
+@pytest.mark.parametrize("encoding", ["cp1253", "cp437", "mac-roman"])
+def test_pi_in_a_legacy_code_page_is_not_guessed(encoding, tmp_path):
+    (tmp_path / "old.qasm").write_text("qubit q; rz(π/4) q;", encoding=encoding)
+    with pytest.raises(ZxmgtError, match=r"column 13: .*save the file as UTF-8"):
+        read_circuit(tmp_path / "old.qasm")
 
 
 def test_standard_input(monkeypatch):

@@ -26,7 +26,7 @@ STATEMENTS = [
     "for int i in [0:1] { cx q[i], q[i+1]; let w = q[i:2] ++ r; h w[0]; } barrier;",
     "bit[1] k; creg j[2]; // note; h q[0];\n/* x q[0]; */ k = measure q[-1]; x q[{0,1}];",
     'int s; s = c; switch (s) { case 0, 1 { x r; } default { } } if (c > "01") delay[1ns] q;',
-    "t q[0]; gate t u { x u; } t q[0]; opaque o u; box { measure q[0:1]; } x $0;",
+    "t q[0]; gate t u { x u; } t q[0]; opaque o u; box { measure q[0:1]; }",
 ]
 QC = (
     ".v a b c\n.i a\nBEGIN s(x y)\ntof x y\nEND s\nBEGIN\nT* a\nt3 a' b c\nRz(pi/8) a\ns^2 a b\nEND"
@@ -36,6 +36,7 @@ STRAY = [
     *"()[]{};,:@^*/-+=!<>\"'#$._\\\n\0é²٣π",
     "0",
     "-1",
+    "$0",
     "1e308",
     "1e-400",
     "2**4000",

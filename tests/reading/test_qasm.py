@@ -50,6 +50,10 @@ def costs(text):
         ("for uint[8] i in [2:-1:1] { rz(pi/2**i) q[0]; }", "t q[0]; s q[0];"),
         ("for int i in {3, 1} { x q[i]; } for int i in [1:0] { x q[9]; }", "x q[3]; x q[1];"),
         ("for float a in {0.5, 1} rz(a/2) q[0];", "rz(0.25) q[0]; rz(0.5) q[0];"),
+        (
+            "for _ in [0:1] { for _ in [2:3] x q[_]; y q[_]; }",
+            "x q[2:3]; y q[0]; x q[2:3]; y q[1];",
+        ),
         ("for int i in [0:2] { t q[0]; }", "t q[0]; t q[0]; t q[0];"),
         ("for int i in [1:2] for int j in [0:i-1] cz q[i], q[j];", "cz q[1],q[0]; cz q[2],q[0:1];"),
         ("for int i in [0:1] { const int k = 2*i; let a = q[k]; x a; }", "x q[0]; x q[2];"),
@@ -92,7 +96,7 @@ def test_physical_qubits():
     assert (circuit.qubits, circuit.elements) == (4, (Gate("cx", (3, 1)),))
 
 
-@pytest.mark.parametrize("text", ["", QASM2, "// nothing\n", "OPENQASM 3;"])
+@pytest.mark.parametrize("text", [QASM2, "// nothing\n", "OPENQASM 3;"])
 def test_an_empty_circuit(text):
     assert read_circuit(text).elements == ()
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
 from zxmgt.diagram import Diagram
+from zxmgt.errors import ZxmgtWarning
 from zxmgt.formats.decoding import plain_lines, read_text
 from zxmgt.formats.qasm_reader import read_qasm
 from zxmgt.formats.qc import read_qc
 from zxmgt.formats.scanner import Source
+from zxmgt.protocol.compile import collector_paused
 
 __all__ = ["is_circuit_text", "read_circuit", "read_text"]
 
@@ -47,6 +50,10 @@ def read_circuit(
         source, path = Source(read_text(name), "standard input"), None
     else:
         source, path = Source(read_text(name), name), Path(name)
-    if _QC_START.match(source.text) or (path and path.suffix.lower() == ".qc"):
-        return read_qc(source)
-    return read_qasm(source, path, progress)
+    with collector_paused():
+        if _QC_START.match(source.text) or (path and path.suffix.lower() == ".qc"):
+            return read_qc(source)
+        if not source.text or source.text.isspace():
+            message = f"{source.name or 'the text'} is empty, so the circuit has no qubits"
+            warnings.warn(message, ZxmgtWarning, stacklevel=2)
+        return read_qasm(source, path, progress)

@@ -118,7 +118,7 @@ class Control:
         scanner, scope = self._scanner, self._scope
         scanner.take()
         kind = "int" if scanner.peek() == "in" else self._declarations.number_type()[0]
-        with scope.block():
+        with scope.hiding(scanner.token), scope.block():
             name = self._declarations.value_name(local=True)
             scanner.expect("in")
             values, count = self._loop_values(kind)

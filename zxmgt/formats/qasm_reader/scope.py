@@ -104,6 +104,11 @@ class Scope:
             return _CONSTANTS[name]
         if self.declares(name):
             raise ZxmgtError(f"{quoted(name)} is not a constant, and one is needed here")
+        if not name.isascii() and len(name) == 1 and name.encode("cp1252", errors="ignore"):
+            raise ZxmgtError(
+                f"{quoted(name)} is not declared; if it is π in a legacy code page, "
+                "save the file as UTF-8"
+            )
         raise ZxmgtError(
             f"{quoted(name)} is not declared; for a symbolic angle, "
             f"declare it first with {quoted(f'input float {name};')}"
@@ -114,6 +119,20 @@ class Scope:
         self.size += gates
         if self.size > MAX_GATES:
             raise ZxmgtError(TOO_MANY_GATES)
+
+    @contextmanager
+    def hiding(self, name: str) -> Iterator[None]:
+        """Set a local value aside, so that an inner loop may use its name."""
+        if name not in self.local or name not in self.values:
+            yield
+            return
+        # The other local names keep their order, on which `block` relies.
+        outer, value = self.local, self.values.pop(name)
+        self.local = {other: reads for other, reads in outer.items() if other != name}
+        yield
+        outer.update(self.local)
+        outer[name] += 1
+        self.local, self.values[name] = outer, value
 
     @contextmanager
     def block(self) -> Iterator[None]:

@@ -1,6 +1,7 @@
 """A ZX-calculus rewriting engine for magic gate teleportation (MGT).
 
-The names listed here are the public interface. Everything else may change between releases.
+The names listed here are the public interface, with those of `zxmgt.zx` for working on diagrams by
+hand. Everything else may change between releases.
 
 >>> import zxmgt
 >>> zxmgt.build("t").report()["measurements"]
@@ -9,8 +10,36 @@ The names listed here are the public interface. Everything else may change betwe
 
 from zxmgt.api.build import build
 from zxmgt.api.compile import compile_circuit, compile_many
+from zxmgt.api.explain import Explanation, explain
 from zxmgt.api.save import load, save
-from zxmgt.errors import ZxmgtError
+from zxmgt.api.useful import Usefulness, useful
+from zxmgt.api.verify import Verification, verify
+from zxmgt.errors import RuleError, ZxmgtError, ZxmgtWarning
+from zxmgt.formats.pyzx_graphs import from_pyzx, to_pyzx
+from zxmgt.formats.qiskit_circuits import from_qiskit, to_qiskit
 from zxmgt.protocol.protocol import Protocol
+from zxmgt.synthesis.standard_form import decoder, encoder
 
-__all__ = ["Protocol", "ZxmgtError", "build", "compile_circuit", "compile_many", "load", "save"]
+__all__ = [
+    "Explanation",
+    "Protocol",
+    "RuleError",
+    "Usefulness",
+    "Verification",
+    "ZxmgtError",
+    "ZxmgtWarning",
+    "build",
+    "compile_circuit",
+    "compile_many",
+    "decoder",
+    "encoder",
+    "explain",
+    "from_pyzx",
+    "from_qiskit",
+    "load",
+    "save",
+    "to_pyzx",
+    "to_qiskit",
+    "useful",
+    "verify",
+]

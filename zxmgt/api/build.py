@@ -22,6 +22,7 @@ from zxmgt.errors import ZxmgtError
 from zxmgt.formats.notation import parse_pauli
 from zxmgt.protocol.assist import assisted
 from zxmgt.protocol.build import build_protocol, default_resource_qubits
+from zxmgt.protocol.cheaper import by_search, by_standard_form, standard_form_cost
 from zxmgt.protocol.protocol import Protocol
 from zxmgt.protocol.report import rotations_text
 from zxmgt.synthesis.effort import Effort
@@ -149,8 +150,10 @@ def build(
     if source is not wanted:
         facts = {"ancilla_qubits": source.qubits - wanted.qubits}
         protocol = replace(protocol, notes=(_assist_note(wanted, source),), facts=facts)
+    if effort > 1 or coupling is not None:
+        # The baseline is the paper's route for the paper's code, which a search may change.
+        baseline = {"standard_form_two_qubit_gates": standard_form_cost(protocol)}
+        protocol = replace(protocol, facts={**protocol.facts, **baseline})
     if protocol.teleportation is not None and (method != "zx" or effort > 1):
-        from zxmgt.protocol.cheaper import by_search, by_standard_form
-
         protocol = by_search(protocol, search) if method == "zx" else by_standard_form(protocol)
     return finished(protocol, search, teleport_corrections=teleport_corrections, coupling=coupling)

@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from zxmgt.api.arguments import CouplingLike, StateLike, checked, finished, with_input
-from zxmgt.diagram import Diagram
+from zxmgt.collector import collector_paused
+from zxmgt.diagram import Coin, Diagram, Rotation
+from zxmgt.diagram.inspect import walk
 from zxmgt.errors import ZxmgtError
 from zxmgt.formats.source import read_circuit
-from zxmgt.protocol.compile import collector_paused, compile_diagram
+from zxmgt.protocol.compile import compile_diagram
 from zxmgt.protocol.protocol import Protocol
 from zxmgt.synthesis.effort import Effort
 
@@ -23,6 +25,15 @@ Progress = Callable[[float], None]
 
 def _part(progress: Progress | None, start: float, stop: float) -> Progress | None:
     return progress and (lambda fraction: progress(start + (stop - start) * fraction))
+
+
+def _plain(diagram: Diagram) -> Diagram:
+    if diagram.ancillas:
+        raise ZxmgtError("this diagram is a protocol already; compile its source")
+    for element in walk(diagram.elements):
+        if isinstance(element, Coin) or (isinstance(element, Rotation) and element.hub):
+            raise ZxmgtError(f"a circuit has no coins or hubs; write {element} as a Branch")
+    return diagram
 
 
 def compile_circuit(
@@ -72,7 +83,7 @@ def compile_circuit(
     search = Effort(effort, seed, objective, time_limit, executor, _part(progress, read_by, 0.98))
     with collector_paused():
         if isinstance(circuit, Diagram):
-            source = checked(circuit)
+            source = _plain(checked(circuit))
         else:
             source = read_circuit(circuit, progress=_part(progress, 0, read_by))
     protocol = compile_diagram(

@@ -9,7 +9,7 @@ from zxmgt.api.compile import compile_circuit
 from zxmgt.cli.batch import run_batch
 from zxmgt.cli.common import Output, input_option, output_options, progress_bar, protocol_options
 from zxmgt.cli.workers import workers
-from zxmgt.protocol.compile import RESOURCES, collector_paused
+from zxmgt.protocol.compile import RESOURCES
 
 
 def _qubits(_ctx: click.Context, _option: click.Parameter, text: str | None) -> list[int]:
@@ -69,7 +69,5 @@ def command(files: tuple[str, ...], jobs: int, output: Output, **options: Any) -
     output.check(inputs)
     with progress_bar("compiling") as progress, workers(jobs) as executor:
         protocol = compile_circuit(files[0], executor=executor, progress=progress, **options)
-        with collector_paused():
-            output.write(protocol)
-    with collector_paused():
-        output.show(protocol)
+        output.write(protocol)
+    output.show(protocol)

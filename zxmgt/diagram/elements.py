@@ -31,6 +31,11 @@ class Rotation:
     angle: Angle
     hub: Parity = EVEN
 
+    @property
+    def base_angle(self) -> Angle:
+        """The angle where every outcome is 0."""
+        return -self.angle if self.hub.constant else self.angle
+
 
 @dataclass(frozen=True, slots=True)
 class Correction:

@@ -38,8 +38,8 @@ def quarter_turns(element: Element) -> list[QuarterTurn] | None:
         return [(Pauli.parse(letters).placed(element.qubits), k) for letters, k in turns]
     if isinstance(element, Controlled):
         return [(element.control, 1), (element.target, 1), (element.control * element.target, 3)]
-    if isinstance(element, Rotation) and not element.hub:
-        k = element.angle.quarter_turns
+    if isinstance(element, Rotation) and not element.hub.mask:
+        k = element.base_angle.quarter_turns
         return None if k is None else [(element.axis, k)]
     return None
 
@@ -47,7 +47,7 @@ def quarter_turns(element: Element) -> list[QuarterTurn] | None:
 def is_clifford(element: Element) -> bool:
     """Whether the element is a Clifford unitary that depends on no outcome."""
     if isinstance(element, Rotation):
-        return element.angle.quarter_turns is not None and not element.hub
+        return element.angle.quarter_turns is not None and not element.hub.mask
     return isinstance(element, Gate | Controlled)
 
 

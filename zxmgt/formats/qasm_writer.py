@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from zxmgt.algebra import Angle, Parity, Pauli
+from zxmgt.collector import collector_paused
 from zxmgt.diagram import (
     Barrier,
     Branch,
@@ -242,6 +243,7 @@ def _unlike(name: str, others: Sequence[str]) -> str:
     return name
 
 
+@collector_paused()
 def write_qasm(circuit: Diagram, *, version: int = 3) -> str:
     """The text of a circuit whose rotations and measurements each act on one qubit."""
     if version not in (2, 3):

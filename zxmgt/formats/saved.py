@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from zxmgt.algebra import Angle, Parity, Pauli
+from zxmgt.collector import collector_paused
 from zxmgt.diagram import Diagram, Element, Register, Resource, Rotation, State
 from zxmgt.diagram.validity import faults
 from zxmgt.errors import ZxmgtError
@@ -185,6 +186,7 @@ def _codecs(user_rules: Iterable[Rule[Diagram]] = ()) -> dict[str, Codec]:
     return {"protocol": protocol, "diagram": _DIAGRAM, "proof": proof}
 
 
+@collector_paused()
 def to_json(subject: Saved) -> str:
     """The text of a saved file."""
     if isinstance(subject, Proof) and not isinstance(subject.start, Diagram):
@@ -200,6 +202,7 @@ def to_json(subject: Saved) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
+@collector_paused()
 def from_json(text: str, *, name: str = "the text", rules: Iterable[Rule[Diagram]] = ()) -> Saved:
     """Read a saved file. It is parsed and checked; nothing in it is run."""
     try:

@@ -7,8 +7,9 @@ from zxmgt.algebra.gf2 import kernel
 from zxmgt.algebra.pauli import anticommuting_pair, clashes, product
 from zxmgt.diagram import Diagram, Rotation, State
 from zxmgt.errors import ZxmgtError
+from zxmgt.protocol.build import fused_layer
 from zxmgt.protocol.flippers import choose_flippers
-from zxmgt.protocol.pairing import label, require_commuting
+from zxmgt.protocol.pairing import label
 from zxmgt.rewrite.known import Known
 
 
@@ -52,8 +53,7 @@ def assisted(
     By default there is a plus state, with Q_k = Z, for each generator that no stabilizer of the
     input corrects already. The user's own `partners` Q_k go with the independent axes in order.
     """
-    layer = [element for element in gate.elements if isinstance(element, Rotation)]
-    require_commuting(layer, gate.qubits, "gate")
+    layer = fused_layer(gate)
     magic = [gadget for gadget in layer if gadget.angle.quarter_turns is None]
     corrected: list[Pauli] = []
     if ancilla is None and gate.input is not None and magic:

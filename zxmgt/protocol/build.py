@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from zxmgt.algebra import Pauli, Span
+from zxmgt.collector import collector_paused
 from zxmgt.diagram import Diagram, Gate, Rotation, State
 from zxmgt.diagram.gates import frame_of, is_clifford
 from zxmgt.errors import ZxmgtError
@@ -39,8 +40,7 @@ def _require_layer(work: Rewriter) -> None:
     require_commuting(_rotations(work), work.start.qubits, "gate")
 
 
-def _tidy(work: Rewriter) -> None:
-    """Fuse equal axes, and turn the Clifford rotations into gates that come first."""
+def _fuse_equal_axes(work: Rewriter) -> None:
     latest: dict[Pauli, int] = {}
     for gadget in work.sweep():
         assert isinstance(gadget, Rotation)
@@ -51,6 +51,11 @@ def _tidy(work: Rewriter) -> None:
             work.apply(fuse, earlier, here)
         if len(work.elements) > here:
             latest[gadget.axis.unsigned] = here
+
+
+def _tidy(work: Rewriter) -> None:
+    """Fuse equal axes, and turn the Clifford rotations into gates that come first."""
+    _fuse_equal_axes(work)
     done = 0
     for position, gadget in enumerate(_rotations(work)):
         if is_clifford(gadget):
@@ -61,12 +66,18 @@ def _tidy(work: Rewriter) -> None:
         work.apply(extract, position)
 
 
-def default_resource_qubits(gate: Diagram) -> int:
-    """The size of the smallest diagonal resource for a gate."""
+def fused_layer(gate: Diagram) -> list[Rotation]:
+    """A gate's rotations, which must commute, with one for each axis."""
     work = Rewriter(gate, record=False)
     _require_layer(work)
-    _tidy(work)
-    return len(Span(gadget.axis.vector(gate.qubits) for gadget in _rotations(work)))
+    _fuse_equal_axes(work)
+    return _rotations(work)
+
+
+def default_resource_qubits(gate: Diagram) -> int:
+    """The size of the smallest diagonal resource for a gate."""
+    magic = (gadget for gadget in fused_layer(gate) if not is_clifford(gadget))
+    return len(Span(gadget.axis.vector(gate.qubits) for gadget in magic))
 
 
 def _tidied_resource(
@@ -165,6 +176,7 @@ def _clifford_only(work: Rewriter) -> Protocol:
     return Protocol(work.start, diagram, diagram, code, work.proof(), (note,))
 
 
+@collector_paused()
 def build_protocol(
     gate: Diagram,
     *,

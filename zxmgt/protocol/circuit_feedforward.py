@@ -26,10 +26,8 @@ class Unit(NamedTuple):
     flippers: tuple[Flipper, ...] = ()
 
 
-def may_know_state(work: Rewriter) -> bool:
-    """Whether an input, a reset or a measurement comes before some rotation."""
-    if work.start.input is not None:
-        return True
+def learns_on_the_way(work: Rewriter) -> bool:
+    """Whether a reset or a measurement comes before some rotation."""
     kinds = list(map(type, work.elements))
     first = min((kinds.index(kind) for kind in (Measure, Reset) if kind in kinds), default=None)
     return first is not None and Rotation in kinds[first:]

@@ -1,13 +1,12 @@
 """A deterministic protocol for a whole circuit."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from zxmgt.algebra import HALF_PI
+from zxmgt.collector import collector_paused
 from zxmgt.diagram import Diagram, Measure, Rotation
 from zxmgt.errors import ZxmgtError
-from zxmgt.protocol.circuit_feedforward import find_units, may_know_state, teleport_units
+from zxmgt.protocol.circuit_feedforward import find_units, learns_on_the_way, teleport_units
 from zxmgt.protocol.controlled_gates import gather_controlled_gates
 from zxmgt.protocol.gather import gather_layers
 from zxmgt.protocol.priority import named_axes, put_dearest_first
@@ -25,18 +24,6 @@ RESOURCES = ("single", "ccz", "block")
 
 PROOF_ELEMENTS = 5000
 """By default a proof is recorded for circuits of up to this many elements."""
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Diagrams hold no cycles, and scanning millions of elements for them doubles the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _defer_final_measurements(work: Rewriter) -> None:
@@ -79,13 +66,14 @@ def compile_diagram(
         raise ZxmgtError(f"a resource state has at least one qubit, not {max_width}")
     if pauli_on and resources != "single":
         raise ZxmgtError("qubits can be named for Pauli corrections with single resources only")
-    if source.ancillas:
-        raise ZxmgtError("this diagram is a protocol already; compile its source")
     work = Rewriter(
         source, record=len(source.elements) <= PROOF_ELEMENTS if proof is None else proof
     )
     _defer_final_measurements(work)
-    blocks = gather_controlled_gates(work) if resources == "ccz" else {}
+    blocks = {} if resources == "single" else gather_controlled_gates(work)
+    if resources == "block":
+        # The CX gates inside each Toffoli have cancelled; its gadgets may now join any layer.
+        blocks.clear()
     fuse_all(work, blocks)
     if effort.level == 1 and effort.progress:
         effort.progress(0.4)
@@ -96,7 +84,7 @@ def compile_diagram(
         optimise(work, effort)
         work.tidy()
     _reduce_to_t(work)
-    simplify = may_know_state(work)
+    simplify = source.input is not None or learns_on_the_way(work)
     if simplify:
         put_dearest_first(work, named, blocks)
     layers = gather_layers(work, max_width) if resources == "block" else {}

@@ -8,6 +8,7 @@ written out in T gates is found too, even among gates on other qubits.
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 from zxmgt.algebra import Frame, ones
@@ -15,7 +16,8 @@ from zxmgt.algebra.pauli import anticommuting_pair
 from zxmgt.diagram import Element, Gate, Rotation
 from zxmgt.diagram.inspect import support
 from zxmgt.protocol.resource_kinds import block_pairing, diagonal_kind
-from zxmgt.rewrite.cliffords import cancel_gates, is_local
+from zxmgt.rewrite.cliffords import cancel_gates, extract, is_local
+from zxmgt.rewrite.merging import unfuse
 from zxmgt.rewrite.moves import move
 from zxmgt.rewrite.rewriter import Rewriter
 
@@ -26,6 +28,7 @@ _REACH = 64
 class _Window(NamedTuple):
     rotations: list[int]
     gates: list[int]
+    misfits: list[int]
 
     @property
     def first(self) -> int:
@@ -52,12 +55,17 @@ def _qubit_sets(elements: Sequence[Element], start: int) -> list[int]:
 
 
 @lru_cache(maxsize=1 << 10)
-def _is_controlled_gate(layer: tuple[Rotation, ...], size: int) -> bool:
-    if anticommuting_pair([gadget.axis for gadget in layer]):
-        return False
-    pairing = block_pairing(layer, size)
-    light = all(on_data.weight == 1 for _, on_data in pairing.generators)
-    return light and len(pairing.base) == size and bool(diagonal_kind(pairing.rotations, size))
+def _misfits(layer: tuple[Rotation, ...], size: int) -> tuple[int, ...] | None:
+    """The one-qubit rotations that must change sign to make the layer a CCZ or a CS, if any can."""
+    singles = [k for k, gadget in enumerate(layer) if gadget.axis.weight == 1]
+    if len(singles) != size or anticommuting_pair([gadget.axis for gadget in layer]):
+        return None
+    for chosen in (each for count in range(size + 1) for each in combinations(singles, count)):
+        trial = [replace(g, angle=-g.angle) if k in chosen else g for k, g in enumerate(layer)]
+        pairing = block_pairing(trial, size)
+        if len(pairing.base) == size and diagonal_kind(pairing.rotations, size):
+            return chosen
+    return None
 
 
 def _window(
@@ -65,7 +73,7 @@ def _window(
 ) -> _Window | None:
     local = {qubit: k for k, qubit in enumerate(ones(mask))}
     frame, wanted = Frame(len(local)), 2 ** len(local) - 1
-    window, layer = _Window([], []), []
+    window, layer = _Window([], [], []), []
     for position, element in enumerate(elements[start : start + _REACH], start):
         touched = support(element)
         if not touched & mask:
@@ -83,7 +91,10 @@ def _window(
         if len(layer) > wanted:
             return None
         if len(layer) == wanted and is_local(frame):
-            return window if _is_controlled_gate(tuple(layer), len(local)) else None
+            misfits = _misfits(tuple(layer), len(local))
+            if misfits is None:
+                return None
+            return window._replace(misfits=[window.rotations[k] for k in misfits])
     return None
 
 
@@ -101,24 +112,40 @@ def _windows(elements: Sequence[Element], taken: Container[int]) -> Iterator[_Wi
         start = (start if window is None else window.last) + 1
 
 
+def _gather(work: Rewriter, window: _Window) -> tuple[Rotation, ...]:
+    """Bring the rotations together, as objects of their own, and cancel the gates between them."""
+    first, size = window.first, len(window.rotations)
+    for target, source in enumerate(window.rotations, first):
+        if source != target:
+            work.apply(move, source, target)
+    run = work.elements[first : first + size]
+    block = tuple(replace(each) for each in run if isinstance(each, Rotation))
+    work.elements[first : first + size] = block
+    if window.gates:
+        shifted = (at + sum(later > at for later in window.rotations) for at in window.gates)
+        work.apply(cancel_gates, *shifted)
+    return block
+
+
+def _split_misfits(work: Rewriter, window: _Window) -> None:
+    """T is S times T-dagger. Once the S is a gate, the next pass finds the window exact."""
+    for position in reversed(window.misfits):
+        gadget = work.elements[position]
+        assert isinstance(gadget, Rotation)
+        work.apply(unfuse, position, angle=(gadget.angle * 2).reduced())
+        work.apply(extract, position)
+
+
 def gather_controlled_gates(work: Rewriter) -> dict[int, tuple[Rotation, ...]]:
     """Make each CCZ and CS one run of gadgets, and return the runs under their first's `id`."""
     blocks: dict[int, tuple[Rotation, ...]] = {}
     taken: set[int] = set()
-    elements = work.elements
-    while windows := {each.last: each for each in _windows(elements, taken)}:
+    while windows := {each.last: each for each in _windows(work.elements, taken)}:
         for last in work.sweep_back(reversed(windows)):
-            window = windows[last]
-            first, size = window.first, len(window.rotations)
-            for target, source in enumerate(window.rotations, first):
-                if source != target:
-                    work.apply(move, source, target)
-            block = tuple(
-                replace(e) for e in elements[first : first + size] if isinstance(e, Rotation)
-            )
-            elements[first : first + size] = blocks[id(block[0])] = block
+            if windows[last].misfits:
+                _split_misfits(work, windows[last])
+                continue
+            block = _gather(work, windows[last])
+            blocks[id(block[0])] = block
             taken.update(map(id, block))
-            shifted = [at + sum(later > at for later in window.rotations) for at in window.gates]
-            if shifted:
-                work.apply(cancel_gates, *shifted)
     return blocks

@@ -2,11 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from zxmgt.algebra import IDENTITY, Pauli
 from zxmgt.diagram import Branch, Correction, Diagram, Element, Measure, Resource
-from zxmgt.diagram.gates import quarter_turns
 from zxmgt.diagram.inspect import dearest, parities, walk
-from zxmgt.errors import ZxmgtError
 
 LEVELS = ("pauli", "clifford", "non_clifford")
 
@@ -31,27 +28,6 @@ def outcome_levels(diagram: Diagram) -> dict[int, str]:
         for bit in bits:
             levels[bit] = max(levels.get(bit, 1), level)
     return {bit: LEVELS[level - 1] for bit, level in sorted(levels.items())}
-
-
-def frame_update(diagram: Diagram, outcome: int) -> Pauli:
-    """The product of the Paulis that outcome m<outcome> controls."""
-    if not 0 <= outcome < diagram.outcomes:
-        raise ZxmgtError(f"there is no outcome m{outcome} among {diagram.outcomes}")
-    error = IDENTITY
-    for element, bits in corrections(diagram):
-        if diagram.first_outcome + outcome not in bits:
-            continue
-        if (level := dearest([element])) > 1:
-            raise ZxmgtError(
-                f"m{outcome} has a {('Clifford', 'non-Clifford')[level - 2]} correction, so a coin "
-                "toss in its place leaves an error that no Pauli frame can hold"
-            )
-        if isinstance(element, Correction):
-            error *= element.axis if element.angle.quarter_turns else IDENTITY
-        else:
-            for axis, k in (turn for inner in element.body for turn in quarter_turns(inner) or ()):
-                error *= axis if k else IDENTITY
-    return error.unsigned
 
 
 class Expectation:

@@ -10,9 +10,10 @@ from dataclasses import replace
 from zxmgt.algebra import Frame, Pauli, Span, ones
 from zxmgt.algebra.gf2 import kernel
 from zxmgt.algebra.pauli import clashes
-from zxmgt.diagram import Element, Measure, Reset, Rotation
+from zxmgt.diagram import Element, Rotation
 from zxmgt.diagram.gates import advance, is_clifford
 from zxmgt.errors import ZxmgtError
+from zxmgt.protocol.circuit_feedforward import learns_on_the_way
 from zxmgt.protocol.flippers import dearness
 from zxmgt.rewrite.blockers import Blockers
 from zxmgt.rewrite.fusion import Blocks
@@ -48,7 +49,7 @@ def named_axes(work: Rewriter, qubits: Sequence[int]) -> dict[Pauli, str]:
         if (position := next(on_it, None)) is None:
             raise ZxmgtError(f"no rotation is left on {source.wire_name(qubit)} to correct")
         named[axes[position]] = source.wire_name(qubit)
-    if not any(isinstance(element, Measure | Reset) for element in work.elements):
+    if not learns_on_the_way(work):
         if source.input is None:
             raise ZxmgtError("Pauli corrections need stabilizers, so state the input too")
         for combination in kernel(clashes(axis, source.input.stabilizers) for axis in named):

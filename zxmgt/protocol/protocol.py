@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -98,22 +98,27 @@ class Protocol:
 
         return report(self)
 
-    def frame_update(self, outcome: int) -> Pauli:
+    def frame_update(self, outcome: int, outcomes: Sequence[int] | None = None) -> Pauli:
         """The Pauli error left by a wrong value of a Pauli-corrected outcome.
 
-        A coin toss may stand in for such an outcome: where the toss proves wrong, this Pauli,
-        which acts on the data just after the outcome's correction, joins the Pauli frame.
+        A coin toss may stand in for such an outcome. Where the toss proves wrong, this Pauli joins
+        the Pauli frame, at the end of the feedforward of the outcome's resource state.
 
         >>> import zxmgt
         >>> str(zxmgt.build("t", input="+").frame_update(0))
         'X0'
 
+        Args:
+            outcome: k, for the outcome mk.
+            outcomes: The value of every outcome. They are needed only where the error passes a
+                later correction of the same resource state that does not commute with it.
+
         Raises:
             ZxmgtError: For an outcome whose correction is not Pauli.
         """
-        from zxmgt.protocol.outcomes import frame_update
+        from zxmgt.protocol.coin_toss import frame_update
 
-        return frame_update(self.diagram, outcome)
+        return frame_update(self.diagram, outcome, outcomes)
 
     def to_qasm(self, version: int = 3) -> str:
         """OpenQASM 3 or 2. The data qubits come first, and end where they began."""

@@ -6,8 +6,10 @@ from typing import Any
 
 from zxmgt.algebra import Parity, Pauli
 from zxmgt.algebra.hierarchy import hierarchy_level
+from zxmgt.collector import collector_paused
 from zxmgt.diagram import Branch, Correction, Diagram, Element, Gate, Rotation
 from zxmgt.diagram.inspect import dearest, parities, walk
+from zxmgt.protocol.cheaper import standard_form_cost
 from zxmgt.protocol.costs import costs, two_qubit_depth
 from zxmgt.protocol.outcomes import LEVELS, Expectation, corrections, outcome_levels
 from zxmgt.protocol.pairing import label
@@ -93,6 +95,7 @@ def _gate_report(protocol: Protocol, code: HiddenCode) -> dict[str, Any]:
         "corrections": " ".join(feedforward) or "identity",
         "gate_level": hierarchy_level((each.axis, each.angle) for each in gate),
         "feedforward_level": _feedforward_level(protocol, code),
+        "standard_form_two_qubit_gates": standard_form_cost(protocol),
     }
 
 
@@ -117,6 +120,7 @@ def _replacement_report(protocol: Protocol) -> dict[str, Any]:
     }
 
 
+@collector_paused()
 def report(protocol: Protocol) -> dict[str, Any]:
     """Every entry is described in docs/reports.md."""
     diagram, state = protocol.diagram, protocol.source.input

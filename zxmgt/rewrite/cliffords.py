@@ -31,7 +31,7 @@ def _extract(work: Rewriter, position: int) -> None:
         work.splice(position, position + 1, collect(element.target, element.control.qubits[0]))
     else:
         assert isinstance(element, Rotation)
-        work.splice(position, position + 1, rotation_gates(element.axis, element.angle))
+        work.splice(position, position + 1, rotation_gates(element.axis, element.base_angle))
 
 
 def _all_gates(diagram: Diagram, first: int, last: int) -> str | None:

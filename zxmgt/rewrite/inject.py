@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from zxmgt.algebra import EVEN, Angle, Parity, Pauli
+from zxmgt.algebra import Angle, Parity, Pauli
 from zxmgt.diagram import (
     Branch,
     Coin,
@@ -35,7 +35,7 @@ def _gadget_parts(axis: Pauli, angle: Angle, wire: int) -> tuple[tuple[Element, 
 
 
 def _injected(gadget: Rotation, wire: int, bit: int) -> tuple[Element, ...]:
-    start, measured, twice = _gadget_parts(gadget.axis, gadget.angle, wire)
+    start, measured, twice = _gadget_parts(gadget.axis, gadget.base_angle, wire)
     outcome = Parity(bit, 1)
     return (
         *start,
@@ -52,7 +52,7 @@ def _injected_within(arm: Sequence[Element], wire: int, bit: int) -> tuple[list[
             body, bit = _injected_within(element.body, wire, bit)
             otherwise, bit = _injected_within(element.otherwise, wire, bit)
             elements.append(Branch(element.tests, tuple(body), tuple(otherwise)))
-        elif isinstance(element, Rotation) and element.hub == EVEN and not is_clifford(element):
+        elif isinstance(element, Rotation) and not element.hub.mask and not is_clifford(element):
             elements += _injected(element, wire, bit)
             bit += 1
         else:
@@ -65,7 +65,7 @@ def _injectable(
 ) -> str | None:
     element = diagram.elements[position]
     wire, bit = diagram.wires if wire is None else wire, diagram.bits if bit is None else bit
-    if isinstance(element, Rotation) and element.hub:
+    if isinstance(element, Rotation) and element.hub.mask:
         tossed = position and diagram.elements[position - 1] == Coin(element.hub.offset)
         if not tossed or element.hub != Parity.of(element.hub.offset):
             return "a hub must be the coin just before the rotation"

@@ -7,7 +7,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from zxmgt.algebra import Pauli
-from zxmgt.diagram import Barrier, Branch, Correction, Diagram, Element, Measure, Rotation
+from zxmgt.diagram import (
+    Barrier,
+    Branch,
+    Controlled,
+    Correction,
+    Diagram,
+    Element,
+    Gate,
+    Measure,
+    Rotation,
+)
 from zxmgt.diagram.gates import conjugate, is_clifford
 from zxmgt.diagram.inspect import bits_read, bits_written, blockers, support
 from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
@@ -22,9 +32,18 @@ def between(source: int, target: int) -> range:
 
 def carried(axis: Pauli, elements: Sequence[Element], path: range) -> Pauli:
     """An axis pushed through the Cliffords on its path. It must commute with the rest."""
-    for position in path:
-        if is_clifford(elements[position]):
-            axis = conjugate(axis, elements[position], backwards=path.step < 0)
+    backwards = path.step < 0
+    for element in map(elements.__getitem__, path):
+        if type(element) is Controlled:
+            # A decoder is a long run of these, and most leave the axis as it is.
+            x, z, _ = axis
+            (a, b, _), (c, d, _) = element.control, element.target
+            if (x & b ^ z & a).bit_count() & 1 or (x & d ^ z & c).bit_count() & 1:
+                axis = conjugate(axis, element)
+        elif type(element) is Gate or (
+            type(element) is Rotation and element.angle.quarter_turns and not element.hub.mask
+        ):
+            axis = conjugate(axis, element, backwards=backwards)
     return axis
 
 

@@ -62,5 +62,10 @@ class Proof(Generic[D]):
         if not (before == self.end if arrived is None else arrived):
             raise RuleError("the steps do not lead to the proof's last diagram")
 
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        from zxmgt.draw.notebook import mimebundle
+
+        return mimebundle(self)
+
     def __repr__(self) -> str:
         return f"<Proof of {len(self.steps)} steps>"

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import inspect
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from zxmgt.diagram import Barrier, Diagram, Element
+from zxmgt.rewrite.options import misuse
 from zxmgt.rewrite.proof import Proof
 from zxmgt.rewrite.rule import Rule, Step
 
@@ -143,10 +143,8 @@ class GadgetRule(Rule[Diagram]):
         self.edit = edit
 
     def objection(self, diagram: Diagram, *at: int, **options: Any) -> str | None:
-        try:
-            inspect.signature(self.precondition).bind(diagram, *at, **options)
-        except TypeError as error:
-            return str(error)
+        if reason := misuse(self.precondition, at, options):
+            return reason
         for position in at:
             if not 0 <= position < len(diagram.elements):
                 return f"there is no element {position} among {len(diagram.elements)}"

@@ -123,7 +123,7 @@ def _herald(
     heralded, corrections = [], []
     for gadget, hub in zip(work.elements[first : last + 1], hubs, strict=True):
         assert isinstance(gadget, Rotation)
-        angle = -gadget.angle if gadget.hub.constant else gadget.angle
+        angle = gadget.base_angle
         heralded.append(Rotation(gadget.axis, angle, hub))
         if hub and (angle * 2).quarter_turns != 0:
             corrections.append(Correction(gadget.axis, (angle * 2).reduced(), hub))

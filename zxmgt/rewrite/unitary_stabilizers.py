@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from zxmgt.algebra import HALF_PI, IDENTITY, PI, Angle, Pauli
-from zxmgt.diagram import Element, Rotation, State
+from zxmgt.diagram import Barrier, Element, Rotation, State
 from zxmgt.diagram.gates import is_clifford
 from zxmgt.diagram.inspect import blockers
 from zxmgt.rewrite.known import Known
@@ -96,7 +96,7 @@ class KnownCliffords(Known):
         return change(axis)
 
     def step(self, element: Element) -> None:
-        if is_clifford(element):
+        if is_clifford(element) or isinstance(element, Barrier):
             super().step(element)
         elif isinstance(element, Rotation) and not element.hub:
             self._rotate(self.frame.pull(element.axis), element.angle)

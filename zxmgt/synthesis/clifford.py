@@ -1,9 +1,11 @@
 """Clifford circuits that bring given Paulis to single qubits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from operator import or_
 
 from zxmgt.algebra import Pauli, ones
 from zxmgt.algebra.columns import Columns
+from zxmgt.algebra.gf2 import transpose
 from zxmgt.diagram import Element, Gate
 from zxmgt.diagram.decompose import TO_Z
 from zxmgt.diagram.gates import inverse
@@ -17,25 +19,36 @@ class _Reduction:
         width = max((pauli.support.bit_length() for pauli in paulis), default=0)
         self.columns = Columns(paulis, width)
         self.gates: list[Gate] = []
-        self._rows: list[Pauli] | None = list(paulis)
+        self._supports: list[int] | None = [pauli.support for pauli in paulis]
 
     @property
-    def rows(self) -> list[Pauli]:
-        if self._rows is None:
-            self._rows = self.columns.paulis()
-        return self._rows
+    def supports(self) -> list[int]:
+        if self._supports is None:
+            columns = self.columns
+            self._supports = transpose(list(map(or_, columns.xs, columns.zs)), columns.count)
+        return self._supports
 
     def add(self, name: str | None, *qubits: int) -> None:
         if name:
             self.gates.append(Gate(name, qubits))
             self.columns.apply(name, qubits)
-            self._rows = None
+            if len(qubits) == 2:
+                self._supports = None
+
+    def lightest_first(self, rows: range, weight: Callable[[int], int]) -> Iterator[int]:
+        """The rows, each the lightest of those left when its turn comes."""
+        pending, sorted_for = list(rows), None
+        while pending:
+            if self.supports is not sorted_for:
+                pending.sort(key=lambda row: (weight(row), row), reverse=True)
+                sorted_for = self.supports
+            yield pending.pop()
 
     def pair(self, z_row: int, x_row: int) -> int:
         """Bring two anticommuting rows to +Z and +X on one qubit, and return that qubit."""
         letter = self.columns.letter
         kinds: dict[str, list[int]] = {"ZX": [], "ZI": [], "IX": [], "ZZ": []}
-        for q in ones(self.rows[z_row].support | self.rows[x_row].support):
+        for q in ones(self.supports[z_row] | self.supports[x_row]):
             self.add(TO_Z.get(letter(z_row, q)), q)
             if letter(x_row, q) == "Y":
                 self.add("sdg", q)
@@ -59,7 +72,7 @@ class _Reduction:
 
     def single(self, row: int, taken: int) -> int:
         """Bring a row to +Z on a new qubit, times Z on `taken` ones, and return that qubit."""
-        home, *others = qubits = ones(self.rows[row].support & ~taken)
+        home, *others = qubits = ones(self.supports[row] & ~taken)
         for q in qubits:
             self.add(TO_Z.get(self.columns.letter(row, q)), q)
         for q in others:
@@ -88,19 +101,15 @@ Gate(name='h', qubits=(1,))], [0, 1])
     count = len(stabilizers)
     reduction = _Reduction([*stabilizers, *destabilizers])
     homes = [0] * count
-    pending = list(range(len(destabilizers)))
-    while pending:
-        rows = reduction.rows
-        k = min(
-            pending, key=lambda k: (rows[k].x | rows[k].z | rows[count + k].support).bit_count()
-        )
-        pending.remove(k)
+    taken = 0
+
+    def weight(k: int) -> int:
+        partner = reduction.supports[count + k] if k < len(destabilizers) else 0
+        return ((reduction.supports[k] | partner) & ~taken).bit_count()
+
+    for k in reduction.lightest_first(range(len(destabilizers)), weight):
         homes[k] = reduction.pair(k, count + k)
-    pending, taken = list(range(len(destabilizers), count)), 0
-    while pending:
-        rows = reduction.rows
-        k = min(pending, key=lambda k: (rows[k].support & ~taken).bit_count())
-        pending.remove(k)
+    for k in reduction.lightest_first(range(len(destabilizers), count), weight):
         homes[k] = reduction.single(k, taken)
         taken |= 1 << homes[k]
     return reduction.gates, homes

@@ -74,7 +74,7 @@ def _single(element: Element) -> Sequence[Element]:
         turns = quarter_turns(element) or ()
         return commuting_gates([Rotation(axis, HALF_PI * k) for axis, k in turns])
     if isinstance(element, Rotation):
-        angle = -element.angle if element.hub.constant else element.angle
+        angle = element.base_angle
         gates = rotation_gates(element.axis, angle)
         if not element.hub.mask:
             return gates

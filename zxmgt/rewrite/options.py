@@ -1,0 +1,40 @@
+"""Checking the positions and options given to a rule against its precondition's signature."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+
+@lru_cache(maxsize=256)
+def _interface(function: Callable[..., Any]) -> tuple[inspect.Signature, dict[str, Any]]:
+    try:
+        hints = get_type_hints(function)
+    except (NameError, TypeError):
+        hints = {}
+    return inspect.signature(function), hints
+
+
+def _conforms(value: object, hint: Any) -> bool:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin is UnionType:
+        return any(_conforms(value, each) for each in arguments)
+    if origin is Sequence or (origin is tuple and arguments[-1:] == (...,)):
+        return isinstance(value, tuple | list) and all(_conforms(v, arguments[0]) for v in value)
+    return hint is Any or not isinstance(hint, type) or isinstance(value, hint)
+
+
+def misuse(
+    precondition: Callable[..., Any], at: Sequence[int], options: Mapping[str, object]
+) -> str | None:
+    """What is missing, unknown or of the wrong type. Options come from users and saved files."""
+    signature, hints = _interface(precondition)
+    try:
+        signature.bind(None, *at, **options)
+    except TypeError as error:
+        return str(error)
+    for name, value in options.items():
+        if not _conforms(value, hints.get(name, Any)):
+            return f"the option {name} cannot be {repr(value)[:60]}"
+    return None

@@ -67,6 +67,7 @@ def test_rotations_on_a_base():
         ("1,__import__(1)", "amplitude 1"),
         ("0,5;0,5", "point"),
         ("1,0\n0,1", "table"),
+        ("0.6,0.8,0,", "fourth"),
         ("|0>+|01>", "same number"),
         ("|0>+1", "kets"),
         ("0.3,0.3,0.3", "mixed"),
@@ -105,6 +106,12 @@ def test_files(tmp_path):
         assert same(tmp_path / name, vector)
     (tmp_path / "a.qasm").write_text(QASM, encoding="utf-16")
     assert same(str(tmp_path / "a.qasm"), kron(T, [0, 1]))
+
+
+def test_a_spreadsheet_error_is_not_a_comment(tmp_path):
+    (tmp_path / "a.csv").write_text("0.6,0.8,#DIV/0!,0")
+    with pytest.raises(ZxmgtError, match="amplitude 2"):
+        useful(tmp_path / "a.csv")
 
 
 def test_single_precision_widens_the_default_tolerance():

@@ -124,6 +124,21 @@ def test_no_factor_makes_a_generic_bell_pair_diagonal():
     assert decided(scrambled(rng, vector)) == ("non_diagonal", 9)
 
 
+def test_factors_are_searched_together_where_nothing_else_settles_it(monkeypatch):
+    monkeypatch.setattr("zxmgt.protocol.usefulness.decide.glance", lambda *_, **__: None)
+    result = useful(kron(states.generic(Random(3), 3).real, T))
+    result.check()
+    assert (result.verdict, [each["size"] for each in result.report()["factors"]]) == (
+        "not_useful",
+        [4],
+    )
+
+
+def test_noise_within_the_tolerance_adds_no_nullity():
+    noisy = kron(T, np.ones(64) / 8 + 3e-5 * states.generic(Random(3), 6).real)
+    assert decided(noisy, tolerance=2e-5) == ("diagonal", 1)
+
+
 def test_the_report_holds_c_and_d_and_the_rotation_form():
     rng = Random(4)
     vector = scrambled(rng, kron(states.random_phases(rng, 2, 16), ZERO, T))

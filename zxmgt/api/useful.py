@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 TOLERANCE = 1e-8
 BUDGET = 2000.0
-_TOLERANCES = (1e-13, 0.1)
+_TOLERANCES = (1e-11, 0.1)
 
 
 @dataclass(frozen=True, repr=False)

@@ -58,7 +58,7 @@ def command(state: tuple[str, ...], check: bool, output: Output, **options: Any)
     style = {"qasm_version": output.qasm_version, "view": output.view, "gadgets": output.gadgets}
     files = {path: contents(result, extension_of(path), **style) for path in output.paths}
     written = {path: data for path, data in files.items() if data is not None}
-    write_all({**written})
+    write_all(dict(written.items()))
     replace(output, paths=tuple(written)).show(result)
     if skipped := [path for path in files if path not in written]:
         message = f"did not write {', '.join(skipped)}: there is no protocol for this state"

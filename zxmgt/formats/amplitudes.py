@@ -104,6 +104,11 @@ def _entries(text: str) -> list[str]:
 
 def _row(line: str) -> list[str]:
     entries = _split(line.rstrip(" \t,;"), ",;")
+    if len(entries) == 3 and line.rstrip()[-1] in ",;":
+        raise ZxmgtError(
+            "the row ends in a separator after three numbers; add the fourth amplitude, or remove "
+            "the separator for a Bloch vector"
+        )
     if len(entries) > 1:
         return entries
     return [entry.replace(",", " ") for entry in _split(_GAP.sub(",", entries[0]), ",")]

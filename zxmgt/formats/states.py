@@ -33,6 +33,9 @@ _STABILIZERS = re.compile(r"[\s,;]*+(?:[-−+]?(?:[IXYZ_][0-9]*+\*?)++[\s,;]*+)+
 _ROTATIONS = re.compile(r"\s*+[-−+]?(?:[IXYZ_][0-9]*+[\s*⊗]*+)++\(", re.IGNORECASE)
 _CIRCUIT = re.compile(r"\b(?:OPENQASM|qreg|qubit)\b[^;]*+;")
 _PATH = re.compile(r"[^\n,]*\.(?:qasm\d?|qc|np[yz]|txt|csv|tsv|dat|json)", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]++[!?])[^\n]*+")
+"""A comment, but not a spreadsheet's error value."""
+
 _NPY_MAGIC = b"\x93NUMPY"
 _F_TILT = Angle.radians(-math.asin(3**-0.5))
 """The rotation about Y that lifts + to the latitude of F."""
@@ -85,7 +88,7 @@ def _from_file(path: str, base: str | os.PathLike[str] | None) -> ReadState:
     if _CIRCUIT.search(text) or re.search(r"\.(?:qasm\d?|qc)$", path, re.IGNORECASE):
         return ReadState(_on_base(read_circuit(Path(path)), "0" if base is None else base))
     try:
-        return _from_text(re.sub(r"#[^\n]*+", "", text), base)
+        return _from_text(_COMMENT.sub("", text), base)
     except ZxmgtError as error:
         raise ZxmgtError(f"{path}: {error}") from None
 

@@ -12,6 +12,7 @@ from zxmgt.algebra import Pauli, Span
 from zxmgt.algebra.gf2 import transpose
 from zxmgt.algebra.pauli import clashes
 from zxmgt.diagram import Diagram
+from zxmgt.diagram.inspect import symbols
 from zxmgt.protocol.usefulness.basis import Qubit, completed, coordinates, plain, split_radical
 from zxmgt.protocol.usefulness.blocks import decompose_circuit
 from zxmgt.protocol.usefulness.certificate import Certificate, Given
@@ -50,15 +51,30 @@ def decide(given: Given, tolerance: float, budget: float) -> Certificate:
         state = decompose_circuit(given.elements, given.qubits, tolerance)
     else:
         state = decompose(Factor(plain(width(given)), given), tolerance)
-    factors = [_study(factor, tolerance, budget) for factor in state.factors]
-    verdict, factors = _conclude(factors, tolerance, budget)
-    lost = sum(
-        distance(factor.amplitudes, factor.made())
-        for factor in factors
-        if factor.gate is not None and factor.amplitudes is not None
-    )
-    parts = Decomposition(state.fixed, tuple(factors), state.distance + lost)
-    return Certificate(given, verdict, parts, tolerance)
+    state = _studied(state, tolerance, budget)
+    verdict, factors = _conclude(list(state.factors), tolerance, budget)
+    lost = state.distance + sum(map(_rounding, factors))
+    return Certificate(given, verdict, Decomposition(state.fixed, tuple(factors), lost), tolerance)
+
+
+def _rounding(factor: Factor) -> float:
+    """How far a useful factor is from the state that its gate makes."""
+    if factor.gate is None or factor.amplitudes is None:
+        return 0.0
+    return distance(factor.amplitudes, factor.made())
+
+
+def _studied(state: Decomposition, tolerance: float, budget: float) -> Decomposition:
+    """Study each factor. One that is useful only within the tolerance may then split further."""
+    parts = [replace(state, factors=())]
+    for given in state.factors:
+        factor = _study(given, tolerance, budget)
+        parts.append(Decomposition((), (factor,)))
+        if (lost := _rounding(factor)) > ROUNDING:
+            exact = decompose(Factor(factor.basis, factor.made()), tolerance)
+            if exact.fixed or len(exact.factors) > 1:
+                parts[-1:] = [Decomposition(distance=lost), _studied(exact, tolerance, budget)]
+    return Decomposition.joined(parts)
 
 
 def _study(factor: Factor, tolerance: float, budget: float) -> Factor:
@@ -203,7 +219,8 @@ def _conclude(
         loose.append(min((f for f in factors if f.verdict == claim), key=lambda f: f.size))
     if len(loose) == 1:
         return claim, factors
-    if sum(factor.size for factor in loose) > MAX_SEARCH_QUBITS or any(f.circuit for f in loose):
+    abstract = any(factor.circuit or symbols(factor.gate or ()) for factor in loose)
+    if abstract or sum(factor.size for factor in loose) > MAX_SEARCH_QUBITS:
         return "unknown", factors
     basis = tuple(qubit for factor in loose for qubit in factor.basis)
     merged = Factor(basis, functools.reduce(np.kron, [factor.vector() for factor in loose]))

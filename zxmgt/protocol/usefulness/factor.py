@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from zxmgt.algebra import Pauli
+from zxmgt.algebra import Angle, Pauli
 from zxmgt.diagram import Rotation
 from zxmgt.diagram.dense import apply_rotation
 from zxmgt.diagram.inspect import symbols
@@ -124,12 +124,15 @@ class Factor:
         return Factor(basis, column[:, 0])
 
     def with_diagonal_gate(self, rotations: Sequence[Rotation]) -> Factor:
-        """This factor as diagonal rotations of + states. Clifford ones move into the basis."""
+        """This factor as diagonal rotations of + states. Quarter turns move into the basis."""
         basis, gate = list(self.basis), []
         column = None if self.amplitudes is None else self.amplitudes[:, None]
         for rotation in rotations:
-            if (k := rotation.angle.quarter_turns) is None:
-                gate.append(rotation)
+            whole = Angle(term for term in rotation.angle.terms if term[0] == ("pi",))
+            k = whole.quarter_turns
+            if rest := rotation.angle if k is None else rotation.angle - whole:
+                gate.append(Rotation(rotation.axis, rest))
+            if not k:
                 continue
             axis = embed(rotation.axis, basis)
             for q in rotation.axis.qubits:

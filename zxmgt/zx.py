@@ -25,7 +25,7 @@ from zxmgt.diagram import (
 from zxmgt.diagram.dense import kraus_operators, same_map
 from zxmgt.diagram.gates import conjugate
 from zxmgt.diagram.phases import Phase, phase_of
-from zxmgt.formats.notation import parse_rotations, parse_state
+from zxmgt.formats.notation import parse_angle, parse_pauli, parse_rotations, parse_state
 from zxmgt.formats.source import read_circuit
 from zxmgt.rewrite.proof import Proof
 from zxmgt.rewrite.rewriter import GadgetRule
@@ -58,6 +58,8 @@ __all__ = [
     "State",
     "conjugate",
     "kraus_operators",
+    "parse_angle",
+    "parse_pauli",
     "parse_rotations",
     "parse_state",
     "phase_of",

@@ -35,7 +35,7 @@ def test_a_full_disk_or_an_interrupt_leaves_the_earlier_file(earlier, fault, rai
 
 
 def test_one_bad_path_among_many_changes_no_file(earlier):
-    with pytest.raises(zxmgt.ZxmgtError, match="cannot write .*missing"):
+    with pytest.raises(zxmgt.ZxmgtError, match=r"cannot write .*missing"):
         write_all({earlier: "new", earlier.parent / "missing" / "out.svg": "new"})
     assert earlier.read_text() == "earlier"
 

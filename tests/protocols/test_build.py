@@ -93,7 +93,7 @@ def test_symbols_export_as_inputs():
     text = protocol.to_qasm()
     assert "input float[64] a;" in text
     assert aer_fidelity(text, matrix, random_input("**"), values=values) == pytest.approx(1)
-    with pytest.raises(zxmgt.ZxmgtError, match="QASM 2 has no symbolic angles.*a, b, c"):
+    with pytest.raises(zxmgt.ZxmgtError, match=r"QASM 2 has no symbolic angles.*a, b, c"):
         protocol.to_qasm(2)
 
 

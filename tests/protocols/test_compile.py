@@ -135,3 +135,13 @@ def test_corpus_costs(row, tmp_path):
         assert counts["resource_rotations"] == report["resource_rotations"]
         assert counts["two_qubit_gates"] == report["two_qubit_gates"]
         protocol.proof.check()
+
+
+@pytest.mark.parametrize("resources", ["ccz", "block"])
+def test_the_search_keeps_multi_qubit_states_whole(resources):
+    body = "cx q[0],q[1]; cx q[1],q[2]; cx q[0],q[1]; cx q[1],q[2]; ccx q[0],q[1],q[2]; rx(1) q[0];"
+    plain, searched = (compiled(body, resources=resources, effort=level) for level in (1, 2))
+    assert searched.report()["resource_states_by_kind"] == {"ccz": 1, "rz": 1}
+    assert searched.report()["two_qubit_gates"] < plain.report()["two_qubit_gates"]
+    assert same_map(searched.source, searched.circuit)
+    searched.proof.check()

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from zxmgt.errors import ZxmgtError, ZxmgtWarning
+from zxmgt.formats.files import inputs_protected
 
 COMMANDS = ("build", "compile", "explain", "useful", "verify", "show")
 REFUSED = 2
@@ -38,7 +39,7 @@ class _Group(click.Group):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), inputs_protected():
                 warnings.simplefilter("always", ZxmgtWarning)
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)

@@ -12,7 +12,7 @@ from zxmgt.cli import REFUSED
 from zxmgt.cli.common import Output, progress_bar
 from zxmgt.cli.workers import workers
 from zxmgt.errors import ZxmgtError, ZxmgtWarning
-from zxmgt.formats.files import write_all
+from zxmgt.formats.files import inputs_protected, write_all
 
 Row = dict[str, Any]
 _Task = tuple[str, Output, dict[str, Any]]
@@ -35,10 +35,11 @@ _NOT_SUMMED = ("qubits", "reaction_depth")
 def _compile_one(task: _Task) -> _Result:
     """A file's row, outputs and warnings. The parent writes, so that no worker leaves a draft."""
     file, output, options = task
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, inputs_protected():
         warnings.simplefilter("always", ZxmgtWarning)
         try:
             protocol = compile_circuit(file, **options)
+            output.check()
             row, contents = protocol.report(), output.contents(protocol)
         except ZxmgtError as error:
             row, contents = {"error": str(error)}, {}

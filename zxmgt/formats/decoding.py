@@ -8,6 +8,7 @@ import sys
 from typing import BinaryIO
 
 from zxmgt.errors import ZxmgtError
+from zxmgt.formats.files import note_input
 from zxmgt.formats.limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -28,6 +29,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
     name = os.fspath(path)
     try:
         if name != "-":
+            note_input(name)
             with open(name, "rb") as file:
                 data = _read_bytes(file, name, os.fstat(file.fileno()).st_size)
         elif sys.stdin is None:

@@ -4,12 +4,30 @@ import contextlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 
 from zxmgt.errors import ZxmgtError
 
 PathLike = str | os.PathLike[str]
+
+_inputs: ContextVar[list[str] | None] = ContextVar("inputs", default=None)
+
+
+@contextlib.contextmanager
+def inputs_protected() -> Iterator[None]:
+    """Within this, no file that has been read may be written: an included one, for instance."""
+    token = _inputs.set([])
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def note_input(path: str) -> None:
+    if (inputs := _inputs.get()) is not None:
+        inputs.append(path)
 
 
 def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
@@ -20,7 +38,7 @@ def require_writable(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
             raise ZxmgtError(f"cannot write {target}: it is a folder")
         if not target.parent.is_dir():
             raise ZxmgtError(f"cannot write {target}: there is no folder {target.parent}")
-        for source in inputs if target.exists() else ():
+        for source in (*inputs, *(_inputs.get() or ())) if target.exists() else ():
             if os.path.isfile(source) and target.samefile(source):
                 raise ZxmgtError(
                     f"{target} is an input, so it is not overwritten; choose another name"
@@ -35,6 +53,7 @@ def write_all(contents: Mapping[PathLike, str | bytes]) -> None:
     path: PathLike = ""
     try:
         for path, data in contents.items():
+            require_writable(path)
             target = Path(os.path.realpath(path))
             payload = data.encode() if isinstance(data, str) else data
             if target.exists() and not target.is_file() and not target.is_dir():

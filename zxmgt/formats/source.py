@@ -8,13 +8,13 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
+from zxmgt.collector import collector_paused
 from zxmgt.diagram import Diagram
 from zxmgt.errors import ZxmgtWarning
 from zxmgt.formats.decoding import plain_lines, read_text
 from zxmgt.formats.qasm_reader import read_qasm
 from zxmgt.formats.qc import read_qc
 from zxmgt.formats.scanner import Source
-from zxmgt.protocol.compile import collector_paused
 
 __all__ = ["is_circuit_text", "read_circuit", "read_text"]
 

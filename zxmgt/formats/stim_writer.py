@@ -120,7 +120,7 @@ def write_stim(circuit: Diagram) -> str:
     writer = _Writer()
     writer.write(circuit.elements)
     header = [
-        f"# Magic gate teleportation, written by zxmgt. {circuit.qubits} data qubits come first."
+        f"# Magic gate teleportation, written by zxmgt. Qubits below {circuit.qubits} are the data."
     ]
     if circuit.input is not None:
         header.append(f"# Right only for this input, which is not prepared here: {circuit.input}")

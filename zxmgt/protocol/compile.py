@@ -49,6 +49,14 @@ def _reduce_to_t(work: Rewriter) -> None:
         work.apply(extract, position)
 
 
+def _search(work: Rewriter, effort: Effort) -> None:
+    if effort.level > 1:
+        from zxmgt.synthesis.circuit_search import optimise
+
+        optimise(work, effort)
+        work.tidy()
+
+
 @collector_paused()
 def compile_diagram(
     source: Diagram,
@@ -78,11 +86,8 @@ def compile_diagram(
     if effort.level == 1 and effort.progress:
         effort.progress(0.4)
     named = named_axes(work, pauli_on) if pauli_on else {}
-    if effort.level > 1 and resources == "single":
-        from zxmgt.synthesis.circuit_search import optimise
-
-        optimise(work, effort)
-        work.tidy()
+    if resources == "single":
+        _search(work, effort)
     _reduce_to_t(work)
     simplify = source.input is not None or learns_on_the_way(work)
     if simplify:
@@ -98,6 +103,9 @@ def compile_diagram(
         teleport_units(usual, kept)
         before = usual.diagram()
     replacements = teleport_units(work, units)
+    if resources != "single":
+        # The search would scatter a layer's gadgets, so it waits until they are teleported.
+        _search(work, effort)
     inject_all(work, source.bits)
     diagram = work.diagram()
     return Protocol(

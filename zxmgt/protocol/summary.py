@@ -92,11 +92,11 @@ def _cost_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
     ]
     compared = []
     if "lower_bound" in report:
-        bound = f"V needs at least {report['lower_bound']:,}"
-        compared.append("V is optimal" if report.get("optimal") else bound)
+        bound = f"V needs at least {report['lower_bound']:,}."
+        compared.append("V is optimal." if report.get("optimal") else bound)
     if "standard_form_two_qubit_gates" in report:
-        compared.append(f"the standard form takes {report['standard_form_two_qubit_gates']:,}")
-    return rows + [("", "; ".join(compared) + ".")] * bool(compared)
+        compared.append(f"The standard form takes {report['standard_form_two_qubit_gates']:,}.")
+    return rows + [("", " ".join(compared))] * bool(compared)
 
 
 def summary(report: Mapping[str, Any]) -> str:

@@ -37,7 +37,7 @@ class _Plan(NamedTuple):
     work: int
 
 
-_PLANS = {2: _Plan(1, 1, 30_000), 3: _Plan(3, 4, 80_000)}
+_PLANS = {2: _Plan(1, 1, 30_000), 3: _Plan(5, 3, 60_000)}
 
 _FULL_SIZE = 6_000
 """A diagram with more items shares the work of this many among them..."""
@@ -110,11 +110,14 @@ def _search(
     plan, shallow = _PLANS[effort.level], effort.objective == "depth"
     networks = [to_network(piece.elements) for piece in pieces]
     share = min(1, max(_LEAST_SHARE, _FULL_SIZE / sum(len(each.items) for each in networks)))
+    # Where work is short, one long run does better than several brief ones.
+    restarts = max(1, int(plan.restarts * share))
+    share *= plan.restarts / restarts
     runs = []
     for number, network in enumerate(networks):
         size = len(network.items)
         work = int(plan.work * share * size * min(1, size / _SMALL_PIECE))
-        seeds = (f"{effort.seed} {round_} {number} {k}" for k in range(plan.restarts))
+        seeds = (f"{effort.seed} {round_} {number} {k}" for k in range(restarts))
         runs += [Run(network, seed, work, shallow, effort.deadline) for seed in seeds]
 
     def rank(gates: int, depth: int) -> tuple[int, int]:
@@ -122,7 +125,7 @@ def _search(
 
     results = effort.map(anneal, runs, share=(round_ / plan.rounds, (round_ + 1) / plan.rounds))
     for piece in pieces:
-        candidates = filter(None, islice(results, plan.restarts))
+        candidates = filter(None, islice(results, restarts))
         best = min(candidates, key=lambda found: rank(found.gates, found.depth), default=None)
         # Only a saving in the objective is worth a change to the user's circuit.
         needed = rank(_gates(piece.elements), _depth(piece.elements) if shallow else 0)

@@ -24,8 +24,11 @@ from zxmgt.synthesis.circuit_search.network import Network
 _HOT, _COLD = 0.27, 0.11
 """The first and last temperatures, in gates."""
 
-_CHEAP_SWAP, _DEAR_SWAP = 0.2, 1.6
-"""What the search first and last pays for each swap that the network's end lacks."""
+_CHEAP_SWAP, _FAIR_SWAP, _DEAR_SWAP = 0.4, 1.1, 1.6
+"""Prices, in gates, for each swap that the network's end lacks. Every run ends at the dearest."""
+
+_LONG_RUN = 20_000
+"""The work for each item from which a run has time to undo the disorder that cheap swaps bring."""
 
 _GATE_HOP, _ROTATION_HOP = 0.35, 0.2
 """The chance that an item hops in a sweep. A gate that does not hop ends a window."""
@@ -133,11 +136,12 @@ def anneal(run: Run) -> Found | None:
     space["home"] = np.arange(len(space["home"]))
     space["best_gates"] = space["best_depth"] = CAPACITY
     space["shallow"], space["first_gates"] = run.shallow, gates
+    price = _CHEAP_SWAP if run.work >= _LONG_RUN * len(items) else _FAIR_SWAP
     run_stage = bind(_stage, spaces, tables())
     for stage in range(_STAGES):
         part = stage / (_STAGES - 1)
         space["temperature"] = _HOT + part * (_COLD - _HOT)
-        space["swap_price"] = _CHEAP_SWAP + part * (_DEAR_SWAP - _CHEAP_SWAP)
+        space["swap_price"] = price + part * (_DEAR_SWAP - price)
         space["until"] = run.work * (stage + 1) // _STAGES
         run_stage()
         if time.time() >= run.deadline:

@@ -1,5 +1,7 @@
 """Random gates and resources, and the peers that the search and the router are compared with."""
 
+import re
+
 from tests.support import random_gates
 from zxmgt.algebra import Pauli
 from zxmgt.algebra.pauli import product
@@ -60,3 +62,34 @@ def pytket_cost(axes, qubits):
         circuit.H(k)
     GreedyPauliSimp().apply(circuit)
     return circuit.n_2qb_gates()
+
+
+def qiskit_cost(protocol, edges, placement=None):
+    """The two-qubit gates outside preparation after Qiskit's level 3, which restores no qubit.
+
+    Preparation is left out, so Qiskit may put a resource state wherever its qubit has drifted.
+    """
+    from qiskit import qasm2, transpile
+    from qiskit.transpiler import CouplingMap
+
+    text = re.sub(r"(gate prep_[^{]*)\{[^}]*\}", r"\1{ }", protocol.to_qasm(2))
+    circuit = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    sites = 1 + max(map(max, edges))
+    layout = list(placement or range(sites))[: protocol.circuit.wires]
+    if circuit.num_qubits > len(layout):
+        # The qubit on which the export computes parities takes part in no two-qubit gate.
+        edges, layout = [*edges, (layout[-1], sites)], [*layout, sites]
+    routed = transpile(
+        circuit,
+        coupling_map=CouplingMap([*edges, *((b, a) for a, b in edges)]),
+        basis_gates=["cx", "u", "if_else"],
+        initial_layout=layout,
+        optimization_level=3,
+        seed_transpiler=1,
+    )
+    return _count_cx(routed)
+
+
+def _count_cx(circuit):
+    blocks = (block for each in circuit.data for block in getattr(each.operation, "blocks", ()))
+    return circuit.count_ops().get("cx", 0) + sum(map(_count_cx, blocks))

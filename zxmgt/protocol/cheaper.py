@@ -8,13 +8,13 @@ from typing import Any
 
 from zxmgt.algebra import HALF_PI, PI, Parity, Pauli
 from zxmgt.algebra.pauli import product
-from zxmgt.diagram import Diagram, Gate, Resource, Rotation
+from zxmgt.diagram import Diagram, Gate, Release, Resource, Rotation
 from zxmgt.diagram.gates import frame_of
 from zxmgt.protocol.outcomes import LEVELS, outcome_levels
 from zxmgt.protocol.protocol import HiddenCode, Protocol, Replacement
 from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
 from zxmgt.synthesis.effort import Effort
-from zxmgt.synthesis.links import gate_cost, gate_depth, merge_one_qubit_gates
+from zxmgt.synthesis.links import gate_cost, merge_one_qubit_gates, ranking
 from zxmgt.synthesis.lowering import lower
 from zxmgt.synthesis.redecode import Decoding, Readout, placed, redecode, relabelled, substitute
 from zxmgt.synthesis.standard_form import decoder
@@ -91,7 +91,7 @@ def with_decoder(
     lowered = protocol.circuit.elements
     start = next(i for i, each in enumerate(lowered) if isinstance(each, Resource))
     preparation = lower(result.diagram.with_elements([new.resource])).elements
-    rest = relabelled(lowered[start + len(old.elements) :], readout.outcomes)
+    rest = relabelled(lowered[_feedforward_start(protocol.circuit) :], readout.outcomes)
     elements = [*lowered[:start], *preparation, *new.gates, *new.ending, *readout.byproducts, *rest]
 
     data = (1 << new.data_qubits) - 1
@@ -213,11 +213,7 @@ def _cheapest_decoder(
     )
     before = dear_outcomes(prices, {bit: Parity.of(bit) for bit in decoding.bits})
 
-    def score(gates: Sequence[Gate]) -> tuple[int, int]:
-        cost, depth = gate_cost(gates), gate_depth(gates)
-        return (depth, cost) if effort.objective == "depth" else (cost, depth)
-
-    best = list(decoding.gates)
+    best, score = list(decoding.gates), ranking(effort.objective)
     for gates in search_decoders(gadget, effort):
         if score(gates) >= score(best):
             continue
@@ -230,6 +226,21 @@ def _cheapest_decoder(
         if effort.objective == "gates" and gate_cost(best) == bound:
             break
     return best
+
+
+def _feedforward_start(diagram: Diagram) -> int:
+    return 1 + max(i for i, each in enumerate(diagram.elements) if isinstance(each, Release))
+
+
+def _with_cheaper_feedforward(protocol: Protocol, effort: Effort) -> Protocol:
+    from zxmgt.synthesis.shared_ladders import cheaper_feedforward
+
+    diagram, circuit = protocol.diagram, protocol.circuit
+    corrections = diagram.elements[_feedforward_start(diagram) :]
+    start = _feedforward_start(circuit)
+    choices = circuit.elements[start:], cheaper_feedforward(corrections, diagram.qubits, effort)
+    gates = min(choices, key=ranking(effort.objective))
+    return replace(protocol, circuit=circuit.with_elements([*circuit.elements[:start], *gates]))
 
 
 def by_search(protocol: Protocol, effort: Effort) -> Protocol:
@@ -251,5 +262,6 @@ def by_search(protocol: Protocol, effort: Effort) -> Protocol:
         gates = _cheapest_decoder(decoding, outcome_prices(protocol.diagram), bound, effort)
     if gates != list(decoding.gates):
         protocol = with_decoder(protocol, gates)
+    protocol = _with_cheaper_feedforward(protocol, effort)
     facts = {**protocol.facts, "lower_bound": bound, "optimal": gate_cost(gates) == bound}
     return replace(protocol, facts=facts)

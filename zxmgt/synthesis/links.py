@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -123,6 +123,12 @@ def gate_depth(elements: Iterable[Element]) -> int:
             start = max(reached.get(a, 0), reached.get(b, 0))
             reached[a] = reached[b] = start + TWO_QUBIT_COST[element.name]
     return max(reached.values(), default=0)
+
+
+def ranking(objective: str) -> Callable[[Sequence[Element]], tuple[int, int]]:
+    """The key that sorts circuits by `gates` or by `depth`, and breaks ties by the other."""
+    first, second = (gate_depth, gate_cost) if objective == "depth" else (gate_cost, gate_depth)
+    return lambda elements: (first(elements), second(elements))
 
 
 def schedule(links: Sequence[Link]) -> list[Link]:

@@ -178,10 +178,10 @@ class Decoding:
 
 
 def placed(element: Element, wires: Sequence[int] | Mapping[int, int]) -> Element:
-    """A gate or a rotation, with each wire w moved to `wires[w]`."""
+    """A gate, a rotation or a correction, with each wire w moved to `wires[w]`."""
     if isinstance(element, Gate):
         return gate(element.name, *(wires[q] for q in element.qubits))
-    assert isinstance(element, Rotation)
+    assert isinstance(element, Rotation | Correction)
     x, z = (sum(1 << wires[q] for q in ones(mask)) for mask in element.axis[:2])
     return replace(element, axis=Pauli(x, z, element.axis.sign))
 

@@ -13,7 +13,7 @@ from zxmgt.synthesis.gadget_search.restart import Restart, attempt
 
 __all__ = ["Gadget", "search_decoders"]
 
-_WORK = {1: (2, 8), 2: (8, 128), 3: (24, 512)}
+_WORK = {1: (2, 8), 2: (8, 80), 3: (24, 512)}
 """The restarts and the beam's width at each level, for a gadget that fits one block."""
 
 _FULL_SIZE = MOST_MEASUREMENTS * 12

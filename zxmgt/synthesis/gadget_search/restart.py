@@ -15,7 +15,7 @@ from zxmgt.synthesis.gadget_search.block import MOST_MEASUREMENTS, Block
 from zxmgt.synthesis.gadget_search.opening import Gadget, echelon, open_gadget
 from zxmgt.synthesis.gadget_search.ordering import plan_links
 from zxmgt.synthesis.gadget_search.thinning import Thinning, thinnings
-from zxmgt.synthesis.links import Link, X, gate_cost, gate_depth, link_gates, schedule
+from zxmgt.synthesis.links import Link, X, link_gates, ranking, schedule
 
 _PLANS_TRIED = 16
 
@@ -37,8 +37,7 @@ class Restart(NamedTuple):
 
     def score(self, gates: Sequence[Gate]) -> tuple[int, int]:
         """What the search minimises."""
-        cost, depth = gate_cost(gates), gate_depth(gates)
-        return (depth, cost) if self.shallow else (cost, depth)
+        return ranking("depth" if self.shallow else "gates")(gates)
 
 
 def _wire_prices(gadget: Gadget) -> dict[int, int]:

@@ -1,0 +1,200 @@
+import random
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+
+import zxmgt
+from tests.support import check_export, needs_shared, random_circuit, random_gates
+from tests.synthesis.gadgets import EXAMPLE_4, qiskit_cost, random_axes, random_build, t_gates
+from zxmgt.algebra import QUARTER_PI, Parity, Pauli
+from zxmgt.diagram import (
+    Barrier,
+    Branch,
+    Diagram,
+    Gate,
+    Measure,
+    Register,
+    Reset,
+    Resource,
+    Rotation,
+)
+from zxmgt.diagram.dense import same_map
+from zxmgt.diagram.inspect import walk
+from zxmgt.errors import RuleError
+from zxmgt.formats.coupling import parse_coupling
+from zxmgt.protocol.routed import route
+from zxmgt.synthesis.effort import Effort
+from zxmgt.synthesis.routing import reroute, router
+
+TOFFOLIS = """OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; creg c[4];
+h q[0]; ccx q[0],q[3],q[1]; t q[2]; cx q[2],q[0]; ccx q[1],q[2],q[3]; measure q -> c;
+"""
+
+
+def total_cost(protocol):
+    report = protocol.report()
+    return report["two_qubit_gates"] + report["feedforward_two_qubit_gates"]
+
+
+def assert_is_routed(protocol):
+    report, circuit = protocol.report(), protocol.circuit
+    resources = [each for each in walk(circuit.elements) if isinstance(each, Resource)]
+
+    def outside(elements):
+        for each in elements:
+            yield from outside(each.body + each.otherwise) if isinstance(each, Branch) else [each]
+
+    for each in outside(circuit.elements):
+        if isinstance(each, Gate) and len(each.qubits) == 2:
+            assert sorted(each.qubits) in report["coupling"]
+    for resource in resources:
+        assert {report["placement"][q] for q in resource.qubits} <= set(report["resource_sites"])
+    protocol.proof.check()
+
+
+def random_coupling(rng, protocol, folder):
+    """A shape or a random connected graph, with spare sites, and resource sites anywhere."""
+    needed, ancillas = protocol.circuit.wires, protocol.circuit.ancillas
+    sites = needed + rng.randint(0, 2)
+    named = ",".join(map(str, rng.sample(range(sites), ancillas)))
+    suffix = f"@{named}" if ancillas and rng.random() < 0.6 else ""
+    if rng.random() < 0.6 or sites < 2:
+        return rng.choice([f"line:{sites}", f"ring:{sites}", f"grid:2x{(sites + 1) // 2}"]) + suffix
+    order = rng.sample(range(sites), sites)
+    edges = [(site, rng.choice(order[:k])) for k, site in enumerate(order) if k]
+    edges.append(rng.sample(order, 2))
+    (folder / "edges.txt").write_text("".join(f"{a} {b}\n" for a, b in edges))
+    return f"{folder / 'edges.txt'}{suffix}"
+
+
+def routed(protocol, spec, **settings):
+    coupling = parse_coupling(spec, protocol.circuit.qubits, protocol.circuit.ancillas)
+    return route(protocol, coupling, Effort(**settings))
+
+
+def random_dynamic_circuit(rng, qubits):
+    elements = []
+    for _ in range(4):
+        elements += random_circuit(rng, qubits, 3, [QUARTER_PI])
+        qubit, bit = rng.randrange(qubits), rng.randrange(2)
+        arms = [random_circuit(rng, qubits, rng.randint(0, 2), [QUARTER_PI]) for _ in "ab"]
+        elements += rng.choice(
+            [
+                [Measure(Pauli.on(qubit, "Z"), bit), Branch((Parity.of(bit),), *arms)],
+                [Measure(Pauli.on(qubit, "Z"), bit)],
+                [Reset(qubit)],
+                [Barrier((qubit,))],
+            ]
+        )
+    return Diagram(qubits, tuple(elements), bit_registers=(Register("c", 2),))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_gates_on_any_graph(seed, tmp_path):
+    rng = random.Random(seed)
+    gate, options = random_build(rng, most=2)
+    plain = zxmgt.build(gate, **options, teleport_corrections=seed % 3 == 0)
+    protocol = routed(plain, random_coupling(rng, plain, tmp_path), seed=seed)
+    assert_is_routed(protocol)
+    assert same_map(protocol.source, protocol.circuit)
+    for key in ("feedforward", "resource_rotations", "measurements", "heralded", "corrections"):
+        assert protocol.report()[key] == plain.report()[key]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_dynamic_circuits_on_any_graph(seed, tmp_path):
+    rng = random.Random(seed)
+    source = random_dynamic_circuit(rng, rng.randint(1, 4))
+    plain = zxmgt.compile_circuit(source, resources=rng.choice(["single", "block"]), max_width=2)
+    protocol = routed(plain, random_coupling(rng, plain, tmp_path), seed=seed)
+    assert_is_routed(protocol)
+    assert same_map(source, protocol.circuit)
+
+
+def test_a_circuit_of_many_windows(monkeypatch):
+    monkeypatch.setattr(router, "_WINDOW", 12)
+    source = Diagram(6, random_circuit(random.Random(1), 6, 90))
+    protocol = routed(zxmgt.compile_circuit(source), "ring")
+    assert_is_routed(protocol)
+    assert zxmgt.verify(source, protocol.to_qasm()).verdict == "equal"
+
+
+@needs_shared
+@pytest.mark.parametrize("resources", ["single", "ccz", "block"])
+@pytest.mark.parametrize("coupling", ["line", "grid:3x3", "ring:10@0,3,4,7,8"])
+def test_exports_pass_the_independent_checker(resources, coupling, tmp_path):
+    (tmp_path / "source.qasm").write_text(TOFFOLIS)
+    protocol = zxmgt.compile_circuit(TOFFOLIS, resources=resources, coupling=coupling)
+    assert_is_routed(protocol)
+    protocol.save(tmp_path / "routed.qasm", qasm_version=2)
+    counts = check_export().check(tmp_path / "source.qasm", tmp_path / "routed.qasm", trials=3)
+    assert counts["two_qubit_gates"] + counts["feedforward_two_qubit_gates"] == total_cost(protocol)
+    assert zxmgt.verify(TOFFOLIS, protocol.to_qasm()).verdict == "equal"
+
+
+@pytest.mark.parametrize("shape", ["line", "ring", "grid"])
+def test_gates_take_fewer_than_after_qiskit(shape):
+    dense = t_gates(random_axes(random.Random(2), 5, 3), 5)
+    ours = theirs = 0
+    for gate, options in [("ZZZZZ(pi/4)", {}), ("cs", {}), ("ccz", {}), EXAMPLE_4, (dense, {})]:
+        protocol = zxmgt.build(gate, **options, coupling=shape)
+        ours += total_cost(protocol)
+        theirs += qiskit_cost(zxmgt.build(gate, **options), protocol.report()["coupling"])
+    assert ours < theirs
+
+
+def test_the_nearest_resource_site_is_used():
+    protocol = zxmgt.build("IIIIZ(0.3)", coupling="line@0,6")
+    assert total_cost(protocol) == 1
+    assert protocol.report()["placement"] == [1, 2, 3, 4, 5, 0, 6]
+
+
+def test_optimal_is_withdrawn_where_routing_adds_gates():
+    assert zxmgt.build("cs", effort=2).report()["optimal"]
+    assert not zxmgt.build("cs", effort=2, coupling="line").report()["optimal"]
+
+
+def test_the_result_depends_on_the_seed_alone(tmp_path):
+    serial = zxmgt.compile_circuit(TOFFOLIS, coupling="grid", seed=3)
+    with ThreadPoolExecutor(2) as pool:
+        assert zxmgt.compile_circuit(TOFFOLIS, coupling="grid", seed=3, executor=pool) == serial
+    serial.save(tmp_path / "routed.json")
+    assert zxmgt.load(tmp_path / "routed.json") == serial
+
+
+def test_no_time_still_gives_a_routed_protocol():
+    assert_is_routed(zxmgt.compile_circuit(TOFFOLIS, coupling="line", time_limit=0))
+
+
+def test_the_rule_accepts_only_the_same_map():
+    rng, refused = random.Random(4), 0
+    for _ in range(12):
+        plain = zxmgt.compile_circuit(random_dynamic_circuit(rng, 2))
+        options = routed(plain, "line").proof.steps[-1].options
+        for _ in range(10):
+            elements = list(options["elements"])
+            k = rng.randrange(len(elements))
+            elements[k : k + 2] = rng.choice(
+                [
+                    elements[k + 1 : k + 2],
+                    elements[k : k + 2][::-1],
+                    [*random_gates(rng, 2, 1), *elements[k : k + 2]],
+                ]
+            )
+            try:
+                changed = reroute.apply(plain.diagram, **{**options, "elements": tuple(elements)})
+            except RuleError:
+                refused += 1
+            else:
+                assert same_map(plain.diagram, changed)
+    assert 60 < refused < 120
+
+
+def test_the_rule_refuses_a_forbidden_order_and_another_angle():
+    first, second = (Rotation(Pauli.parse(letter), QUARTER_PI) for letter in "XZ")
+    diagram = Diagram(1, (first, second))
+    with pytest.raises(RuleError, match="overtakes"):
+        reroute.apply(diagram, stop=2, elements=(second, first))
+    with pytest.raises(RuleError, match="no such Rotation"):
+        reroute.apply(diagram, stop=2, elements=(first, replace(second, angle=-QUARTER_PI)))

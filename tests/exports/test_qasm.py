@@ -3,11 +3,11 @@ from pytket.qasm import circuit_from_qasm_str
 
 import zxmgt
 from tests.references import aer_fidelity, qiskit_circuit, random_input, rotations_matrix
-from zxmgt.algebra import QUARTER_PI, Pauli
+from zxmgt.algebra import Angle, Pauli
 from zxmgt.diagram import Diagram, Measure, Register, Rotation, State
 from zxmgt.formats.source import read_circuit
 
-T = Rotation(Pauli.on(0, "Z"), QUARTER_PI)
+GADGET = Rotation(Pauli.on(0, "Z"), Angle.pi(1, 8))
 
 
 @pytest.mark.parametrize("gate", ["toffoli", "XY(0.3) YX(pi/8) ZZ(1)"])
@@ -31,12 +31,13 @@ def test_clifford_feedforward_on_parities_needs_no_helper():
         ("θ", "é"),
         ("prep_t", "helper"),
         ("a;\nx", "a__x"),
+        ("a0", "phi"),
     ],
 )
 def test_clashing_register_names_are_renamed(qubits, bits, version):
     source = Diagram(
         1,
-        (T, Measure(Pauli.on(0, "Z"), 0)),
+        (GADGET, Measure(Pauli.on(0, "Z"), 0)),
         qubit_registers=(Register(qubits, 1),),
         bit_registers=(Register(bits, 1),),
     )

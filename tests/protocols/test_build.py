@@ -217,3 +217,10 @@ def test_a_hundred_rotations_list_no_branches():
 def test_refusals_name_the_offending_operators(gate, options, message):
     with pytest.raises(zxmgt.ZxmgtError, match=message):
         zxmgt.build(gate, **options)
+
+
+def test_sparse_axes_take_their_width_from_the_states():
+    protocol = zxmgt.build("Z0(0.3)", resource="X0(0.3)", base="0+-", input="XX,ZZ")
+    assert (protocol.circuit.qubits, protocol.circuit.ancillas) == (2, 3)
+    assert protocol.report()["corrections"] == "XX^m0"
+    assert same_map(protocol.source, protocol.circuit)

@@ -73,6 +73,8 @@ def options_for(name, rng):
 def test_rule_keeps_the_map_wherever_its_precondition_holds(name):
     rule, rng, changed = GADGET_RULES[name], random.Random(name), 0
     places = [(i,) for i in range(5)] + list(itertools.permutations(range(5), 2))
+    if name == "push_layer":
+        places = list(itertools.combinations(range(5), 3))
     for _ in range(3000):
         diagram = random_diagram(rng)
         for at in rng.sample(places, 8):

@@ -119,6 +119,8 @@ class Frame:
     def rows_clashing(self, pauli: Pauli) -> list[int]:
         """The rows that anticommute with `pauli`."""
         a, b, _ = pauli
+        if not a and b.bit_count() == 1:
+            return [row for row, x in enumerate(self.xs) if x & b]
         rows = enumerate(zip(self.xs, self.zs, strict=True))
         return [row for row, (x, z) in rows if (x & b ^ z & a).bit_count() & 1]
 

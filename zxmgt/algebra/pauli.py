@@ -78,6 +78,11 @@ class Pauli(NamedTuple):
     def anticommutes(self, other: Pauli) -> bool:
         return (self.x & other.z ^ self.z & other.x).bit_count() & 1 == 1
 
+    def __hash__(self) -> int:
+        # Python hashes integers modulo 2**61 - 1, so qubits that are 61 apart would all collide.
+        x, z, sign = self
+        return hash((x, z, sign, x.bit_length(), z.bit_length()))
+
     def __neg__(self) -> Pauli:
         return Pauli(self.x, self.z, self.sign ^ 1)
 

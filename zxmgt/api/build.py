@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
@@ -31,6 +32,16 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 METHODS = ("zx", "standard-form")
+
+
+def _least_width(rotations: str | Diagram, state: StateLike | None) -> int | None:
+    """Sparse axes leave their width open, so a state that is typed out in full sets it."""
+    if not isinstance(rotations, str) or not re.search(r"[XYZxyz]\d+\s*\(", rotations):
+        return None
+    if isinstance(state, State):
+        return state.qubits
+    typed = re.fullmatch(r"([01+\-rlT*]+)|[+-]?([IXYZ_]+)(?:\s*,.*)?", str(state).strip())
+    return len(typed[1] or typed[2]) if typed else None
 
 
 def _operator(value: str | Diagram, k: int, qubits: int) -> list[Rotation]:
@@ -137,10 +148,12 @@ def build(
         raise ZxmgtError(f"the method is {' or '.join(METHODS)}, not {method!r}")
     if method != "zx" and effort > 1:
         raise ZxmgtError("the standard form is a fixed baseline; use effort 1 with it")
-    wanted = source = with_input(as_rotations(gate, "the gate"), input)
+    wanted = source = with_input(as_rotations(gate, "the gate", _least_width(gate, input)), input)
     if assist or ancilla is not None or ancilla_paulis is not None:
         source = _assisted(wanted, ancilla, ancilla_paulis)
-    rotations = None if resource is None else as_rotations(resource, "the resource")
+    rotations = None
+    if resource is not None:
+        rotations = as_rotations(resource, "the resource", _least_width(resource, base))
     state = None
     if base is not None:
         size = default_resource_qubits(source) if rotations is None else rotations.qubits

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from zxmgt.api.arguments import CouplingLike, StateLike, checked, finished, with_input
@@ -14,17 +14,12 @@ from zxmgt.errors import ZxmgtError
 from zxmgt.formats.source import read_circuit
 from zxmgt.protocol.compile import compile_diagram
 from zxmgt.protocol.protocol import Protocol
-from zxmgt.synthesis.effort import Effort
+from zxmgt.synthesis.effort import Effort, Progress, part_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 Circuit = str | os.PathLike[str] | Diagram
-Progress = Callable[[float], None]
-
-
-def _part(progress: Progress | None, start: float, stop: float) -> Progress | None:
-    return progress and (lambda fraction: progress(start + (stop - start) * fraction))
 
 
 def _plain(diagram: Diagram) -> Diagram:
@@ -80,12 +75,12 @@ def compile_circuit(
         ZxmgtError: With the line, the column and the cause, for a circuit that cannot be read.
     """
     read_by = 0.3 if effort == 1 and coupling is None else 0.02
-    search = Effort(effort, seed, objective, time_limit, executor, _part(progress, read_by, 0.98))
+    search = Effort(effort, seed, objective, time_limit, executor, part_of(progress, read_by, 0.98))
     with collector_paused():
         if isinstance(circuit, Diagram):
             source = _plain(checked(circuit))
         else:
-            source = read_circuit(circuit, progress=_part(progress, 0, read_by))
+            source = read_circuit(circuit, progress=part_of(progress, 0, read_by))
     protocol = compile_diagram(
         with_input(source, input),
         resources=resources,

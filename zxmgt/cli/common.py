@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -91,14 +92,14 @@ class Output:
         """Write every file, or none."""
         write_all(self.contents(subject))
 
-    def show(self, result: Any) -> None:
-        """Print a result that has `report()` and `str()`, and the files that were written."""
+    def text(self, result: Any) -> str:
+        """The report of a result that has `report()` and `str()`, and the files written."""
         if self.as_json:
-            click.echo(json.dumps(result.report(), indent=2))
-            return
-        click.echo(str(result))
-        if self.paths:
-            click.echo(f"Wrote {', '.join(self.paths)}")
+            return json.dumps(result.report(), indent=2)
+        return str(result) + f"\nWrote {', '.join(self.paths)}" * bool(self.paths)
+
+    def show(self, result: Any) -> None:
+        click.echo(self.text(result))
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -190,4 +191,15 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None] | None]:
         def update(fraction: float) -> None:
             bar.update(max(0.0, min(fraction, 1.0) - bar.n))
 
-        yield update
+        def keep_time() -> None:
+            # The clock runs on through stages that report nothing.
+            while not done.wait(0.5):
+                bar.update(0)
+
+        done, clock = threading.Event(), threading.Thread(target=keep_time, daemon=True)
+        clock.start()
+        try:
+            yield update
+        finally:
+            done.set()
+            clock.join()

@@ -10,6 +10,7 @@ from zxmgt.cli.batch import run_batch
 from zxmgt.cli.common import Output, input_option, output_options, progress_bar, protocol_options
 from zxmgt.cli.workers import workers
 from zxmgt.protocol.compile import RESOURCES
+from zxmgt.synthesis.effort import part_of
 
 
 def _qubits(_ctx: click.Context, _option: click.Parameter, text: str | None) -> list[int]:
@@ -68,6 +69,10 @@ def command(files: tuple[str, ...], jobs: int, output: Output, **options: Any) -
     output = output.named_after(files[0])
     output.check(inputs)
     with progress_bar("compiling") as progress, workers(jobs) as executor:
-        protocol = compile_circuit(files[0], executor=executor, progress=progress, **options)
+        compiling = part_of(progress, 0, 0.6 if options["effort"] == 1 else 0.95)
+        protocol = compile_circuit(files[0], executor=executor, progress=compiling, **options)
         output.write(protocol)
-    output.show(protocol)
+        if progress:
+            progress(0.75)
+        text = output.text(protocol)
+    click.echo(text)

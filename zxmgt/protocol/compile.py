@@ -17,7 +17,7 @@ from zxmgt.rewrite.inject import inject_all
 from zxmgt.rewrite.merging import unfuse
 from zxmgt.rewrite.moves import defer_measurements, final_measurements
 from zxmgt.rewrite.rewriter import Rewriter
-from zxmgt.synthesis.effort import Effort
+from zxmgt.synthesis.effort import Effort, part_of
 from zxmgt.synthesis.lowering import lower
 
 RESOURCES = ("single", "ccz", "block")
@@ -82,9 +82,8 @@ def compile_diagram(
     if resources == "block":
         # The CX gates inside each Toffoli have cancelled; its gadgets may now join any layer.
         blocks.clear()
+    work.progress = part_of(effort.progress, 0, 0.5) if effort.level == 1 else None
     fuse_all(work, blocks)
-    if effort.level == 1 and effort.progress:
-        effort.progress(0.4)
     named = named_axes(work, pauli_on) if pauli_on else {}
     if resources == "single":
         _search(work, effort)
@@ -106,6 +105,7 @@ def compile_diagram(
     if resources != "single":
         # The search would scatter a layer's gadgets, so it waits until they are teleported.
         _search(work, effort)
+    work.progress = part_of(effort.progress, 0.5, 0.9) if effort.level == 1 else None
     inject_all(work, source.bits)
     diagram = work.diagram()
     return Protocol(

@@ -28,6 +28,13 @@ def needs_magic(gadget: Rotation) -> bool:
     return gadget.angle.eighth_turns is None
 
 
+def _light_stabilizer(known: Known, axis: Pauli) -> Pauli:
+    """Any stabilizer that anticommutes with a pulled-back axis will do: try the first and last."""
+    clashing = axis.x & known.fixed
+    ends = sorted({clashing & -clashing, 1 << clashing.bit_length() - 1})
+    return min((known.frame.push(Pauli(0, end)).unsigned for end in ends), key=lambda p: p.weight)
+
+
 def choose_flippers(known: Known, layer: Sequence[Rotation]) -> list[Flipper]:
     """As many Pauli flippers as the rank allows, for the dearest gadgets first; then Clifford ones.
 
@@ -45,9 +52,7 @@ def choose_flippers(known: Known, layer: Sequence[Rotation]) -> list[Flipper]:
     for gadget in order:
         axis = frame.pull(gadget.axis)
         if axis.x & known.fixed and gadget.angle.quarter_turns not in (0, 2):
-            # `Known.spend` gives up this same stabilizer, the first that clashes.
-            clashing = axis.x & known.fixed
-            stabilizer = Clifford(frame.push(Pauli(0, clashing & -clashing)).unsigned)
+            stabilizer = Clifford(_light_stabilizer(known, axis))
             chosen = [(p, _commuting(c, gadget.axis, stabilizer)) for p, c in chosen]
             chosen.append((gadget.axis.unsigned, stabilizer))
         known.step(gadget)

@@ -11,7 +11,7 @@ from zxmgt.diagram.peephole import shortened
 from zxmgt.protocol.flippers import Flipper
 from zxmgt.protocol.pairing import Pairing
 from zxmgt.rewrite.cliffords import extract, merge_gates
-from zxmgt.rewrite.moves import push_clifford
+from zxmgt.rewrite.moves import push_clifford, push_layer
 from zxmgt.rewrite.rewriter import Rewriter
 from zxmgt.rewrite.sign_flips import emit_stabilizer, flip_sign, flips
 from zxmgt.rewrite.teleport import Teleportation, herald, teleport
@@ -126,8 +126,10 @@ def teleport_layer(work: Rewriter, first: int, teleportation: Teleportation) -> 
 def extract_decoder(work: Rewriter, first: int, teleportation: Teleportation) -> None:
     """Push the measurements through the decoder, where they become Z, and read V off as gates."""
     count, length = len(teleportation.bits), len(teleportation.decoder)
-    for position in range(first + count, first, -1) if length else ():
-        work.apply(push_clifford, position, position + length)
+    if count == 1:
+        work.apply(push_clifford, first + 1, first + 1 + length)
+    else:
+        work.apply(push_layer, first + 1, first + count, first + count + length)
     after = len(work.elements) - first - length
     for position in range(first + length, first, -1):
         if isinstance(work.elements[position], Controlled):

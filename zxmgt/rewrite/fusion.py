@@ -29,7 +29,7 @@ class _Sweep:
         self.frame = Frame(work.wires)
         self.blocks = blocks
         self.index = Blockers()
-        self.latest: dict[tuple[int, int], tuple[int, int, int]] = {}
+        self.latest: dict[tuple[int, ...], tuple[int, int, int]] = {}
         """The slot, position and sign of the last gadget on each axis."""
         self._protected = 0
 
@@ -66,7 +66,7 @@ class _Sweep:
         if is_clifford(element):
             advance(self.frame, element)
             return
-        if isinstance(element, Branch) and _has_rotations(element):
+        if isinstance(element, Branch) and _may_fuse_inside(element):
             self.work.apply(fuse_branch, len(self.work.elements) - 1)
             element = self.work.elements[-1]
         for axis in blockers(element):
@@ -81,7 +81,9 @@ class _Sweep:
             advance(self.frame, gate)
 
     def rotation(self, axis: Pauli) -> None:
-        elements, key = self.work.elements, axis[:2]
+        x, z, _ = axis
+        # The lengths spread the hashes, as in `Pauli.__hash__`.
+        elements, key = self.work.elements, (x, z, x.bit_length(), z.bit_length())
         here = len(elements) - 1
         found = self.latest.get(key)
         if found is None or self.index.latest_clash(axis, found[0]) is not None:
@@ -156,8 +158,11 @@ class _SweepOnInput(_Sweep):
             self.unfinished |= heir is not None or self.index.any_from(since)
 
 
-def _has_rotations(branch: Branch) -> bool:
-    return any(isinstance(inner, Rotation | Branch) for inner in branch.body + branch.otherwise)
+def _may_fuse_inside(branch: Branch) -> bool:
+    inside = [
+        each for each in branch.body + branch.otherwise if isinstance(each, Rotation | Branch)
+    ]
+    return len(inside) > 1 or any(isinstance(each, Branch) or is_clifford(each) for each in inside)
 
 
 def _count_rotations(work: Rewriter) -> int:
@@ -184,7 +189,7 @@ def _fuse_branch(work: Rewriter, position: int) -> None:
     arms = []
     for arm in (branch.body, branch.otherwise):
         inner = Rewriter(Diagram(work.wires, arm), record=False)
-        if len(arm) > 1 or (arm and not isinstance(arm[0], Gate)):
+        if arm:
             fuse_all(inner)
         arms.append(inner.diagram().elements)
     work.elements[position] = Branch(branch.tests, *arms)

@@ -5,8 +5,10 @@ Each takes two positions: where the gadget stands, and the furthest element that
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from zxmgt.algebra import Pauli
+from zxmgt.algebra.columns import Columns
 from zxmgt.diagram import (
     Barrier,
     Branch,
@@ -110,6 +112,41 @@ move = _moving_rule(
     "A gadget travels through Cliffords, and across whatever it commutes with.",
     lambda element: True,
     "an element",
+)
+
+
+def _layer_pushable(diagram: Diagram, first: int, last: int, target: int) -> str | None:
+    elements = diagram.elements
+    if not first <= last < target or not all(
+        isinstance(e, Gadget) for e in elements[first : last + 1]
+    ):
+        return "it takes a run of gadgets, and a later element for them to pass"
+    crossed = (p for p in between(last, target) if not is_clifford(elements[p]))
+    return next((f"element {position} is not a Clifford" for position in crossed), None)
+
+
+def _push_layer(work: Rewriter, first: int, last: int, target: int) -> None:
+    layer = [each for each in work.elements[first : last + 1] if isinstance(each, Gadget)]
+    cliffords, axes = work.elements[last + 1 : target + 1], [gadget.axis for gadget in layer]
+    for kind, group in groupby(cliffords, type):
+        run = list(group)
+        if kind is not Gate:
+            axes = [carried(axis, run, range(len(run))) for axis in axes]
+            continue
+        columns = Columns(axes, work.wires)
+        for each in run:
+            assert isinstance(each, Gate)
+            columns.apply(each.name, each.qubits)
+        axes = columns.paulis()
+    moved = (replace(gadget, axis=axis) for gadget, axis in zip(layer, axes, strict=True))
+    work.splice(first, target + 1, [*cliffords, *moved])
+
+
+push_layer = GadgetRule(
+    "push_layer",
+    "Cliffords pass through a run of gadgets, and conjugate all their axes.",
+    _layer_pushable,
+    _push_layer,
 )
 
 

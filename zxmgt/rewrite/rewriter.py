@@ -15,6 +15,8 @@ from zxmgt.rewrite.rule import Rule, Step
 HOLE = Barrier(())
 """What stands where an element was removed, so that later positions stay valid. It does nothing."""
 
+_PROGRESS_STEP = 1 << 15
+
 
 class Rewriter:
     """A diagram being rewritten in place, by a strategy that has already found its matches.
@@ -28,6 +30,8 @@ class Rewriter:
         self.elements = list(diagram.elements)
         self.wires = diagram.wires
         self.bits = diagram.bits
+        self.progress: Callable[[float], None] | None = None
+        """Called during a long sweep, with the fraction of it that is done."""
         self._holes: list[int] = []
         self._steps: list[Step] | None = [] if record else None
 
@@ -82,9 +86,12 @@ class Rewriter:
         pending = self.elements.copy()
         self.elements.clear()
         append = self.elements.append
-        for element in pending:
-            append(element)
-            yield element
+        for start in range(0, len(pending), _PROGRESS_STEP):
+            if self.progress is not None and start:
+                self.progress(start / len(pending))
+            for element in pending[start : start + _PROGRESS_STEP]:
+                append(element)
+                yield element
         self.tidy()
 
     def sweep_back(self, positions: Iterable[int]) -> Iterator[int]:

@@ -4,7 +4,14 @@ from zxmgt.rewrite.cliffords import cancel_gates, extract, merge_gates
 from zxmgt.rewrite.fusion import fuse_branch
 from zxmgt.rewrite.inject import descend, inject
 from zxmgt.rewrite.merging import absorb_stabilizer, drop, fuse, unfuse
-from zxmgt.rewrite.moves import commute, cross_measurement, defer_measurements, move, push_clifford
+from zxmgt.rewrite.moves import (
+    commute,
+    cross_measurement,
+    defer_measurements,
+    move,
+    push_clifford,
+    push_layer,
+)
 from zxmgt.rewrite.rewriter import GadgetRule
 from zxmgt.rewrite.sign_flips import emit_stabilizer, flip_sign
 from zxmgt.rewrite.teleport import herald, open_resource, teleport
@@ -13,6 +20,7 @@ GADGET_RULES: dict[str, GadgetRule] = {
     rule.name: rule
     for rule in (
         push_clifford,
+        push_layer,
         commute,
         cross_measurement,
         move,

@@ -15,6 +15,14 @@ if TYPE_CHECKING:
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+Progress = Callable[[float], None]
+"""Called with the fraction of some work that is done."""
+
+
+def part_of(progress: Progress | None, start: float, stop: float) -> Progress | None:
+    """The progress of one stage, which fills the whole from `start` to `stop`."""
+    return progress and (lambda fraction: progress(start + (stop - start) * fraction))
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -32,7 +40,7 @@ class Effort:
     objective: Literal["gates", "depth"] = "gates"
     time_limit: float | None = None
     executor: Executor | None = None
-    progress: Callable[[float], None] | None = None
+    progress: Progress | None = None
     started: float = field(default_factory=time.time, compare=False)
 
     def __post_init__(self) -> None:

@@ -64,7 +64,7 @@ def pytket_cost(axes, qubits):
     return circuit.n_2qb_gates()
 
 
-def qiskit_cost(protocol, edges, placement=None):
+def qiskit_cost(protocol, edges):
     """The two-qubit gates outside preparation after Qiskit's level 3, which restores no qubit.
 
     Preparation is left out, so Qiskit may put a resource state wherever its qubit has drifted.
@@ -75,7 +75,7 @@ def qiskit_cost(protocol, edges, placement=None):
     text = re.sub(r"(gate prep_[^{]*)\{[^}]*\}", r"\1{ }", protocol.to_qasm(2))
     circuit = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
     sites = 1 + max(map(max, edges))
-    layout = list(placement or range(sites))[: protocol.circuit.wires]
+    layout = list(range(protocol.circuit.wires))
     if circuit.num_qubits > len(layout):
         # The qubit on which the export computes parities takes part in no two-qubit gate.
         edges, layout = [*edges, (layout[-1], sites)], [*layout, sites]
@@ -93,3 +93,9 @@ def qiskit_cost(protocol, edges, placement=None):
 def _count_cx(circuit):
     blocks = (block for each in circuit.data for block in getattr(each.operation, "blocks", ()))
     return circuit.count_ops().get("cx", 0) + sum(map(_count_cx, blocks))
+
+
+def line(*cells, heading=False):
+    """Print a row of a benchmark's Markdown table."""
+    text = " | ".join(f"{cell:,}" if isinstance(cell, int) else cell for cell in cells)
+    print(f"| {text} |" + ("\n" + "|---" * len(cells) + "|") * heading, flush=True)

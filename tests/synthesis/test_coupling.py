@@ -43,6 +43,7 @@ def test_only_named_sites_take_resources():
         b"[[0, 1], [1, 2],\n [2, 3]]",
         b"[\n [\n  0,\n  1\n ],\n [1, 2], [2, 3]\n]",
         b"0 1 {}\n1 2 {}\n2 3 {}\n",
+        b"from,to,error\n0,1,0.01\n1,2,1\n2E+00,3,checked\n",
         b"q0,q1\n0,1\n1,2\n2,3\n",
     ],
 )
@@ -85,6 +86,8 @@ def test_bad_specifications(spec, message):
         ("0 1\n1 2 3\n", "line 2: expected an edge"),
         ("0 1\n1 -2\n", "line 2: expected an edge"),
         ("0 1\n1 2.5\n", "line 2: expected an edge"),
+        ("from,to\n#REF!,1\n1,2\n", "line 2: expected an edge"),
+        ("from,to\nabout 0,1\n1,2\n", "line 2: expected an edge"),
         ("O 1\n1 2\n", "line 1: expected an edge"),
     ],
 )

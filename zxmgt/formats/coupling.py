@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
+from fractions import Fraction
 from typing import NamedTuple
 
 from zxmgt.errors import ZxmgtError
@@ -19,7 +20,9 @@ _RESOURCE_LINE = re.compile(r"resources?(?:[ _-]sites?)?\b[\s:=]*(.*)", re.IGNOR
 _SEPARATORS = re.compile(r"""[\s,;|"'()\[\]{}]+""")
 _DASH = re.compile(r"(?<=\d)(?:-|\s*(?:<?-+>|--|–)\s*|\s+-\s+)(?=\d)")
 _PAIR = re.compile(r"[\[(]\s*(\d+)\s*,\s*(\d+)\s*[\])]")
-_NUMBER = re.compile(r"(\d{1,18})(?:\.0*)?", re.ASCII)
+_NUMBER = re.compile(r"\d{1,18}(?:\.\d{0,18})?(?:[eE]\+?\d{1,2})?", re.ASCII)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|//")
+"""A spreadsheet's error cell, such as #REF!, is not a comment."""
 
 Edge = tuple[int, int]
 
@@ -104,22 +107,27 @@ def _edge_list(text: str, name: str) -> _Graph:
     """Two sites a line, or bracketed pairs. Titles and headers may stand before the first edge."""
     edges: list[Edge] = []
     named: list[int] | None = None
+    columns = 2
     # A bracketed pair may span lines. It moves to the first of them.
     text = _PAIR.sub(lambda pair: f"[{pair[1]} {pair[2]}]" + "\n" * pair[0].count("\n"), text)
     for number, whole in enumerate(text.split("\n"), 1):
-        line, where = re.split(r"#|//", whole)[0].strip().strip('"'), f"{name}, line {number}"
+        line, where = _COMMENT.split(whole)[0].strip().strip('"'), f"{name}, line {number}"
         if (match := _RESOURCE_LINE.fullmatch(line)) and re.search(r"\d", line):
             listed = ",".join(_fields(re.sub(r"\s*-\s*", "-", match[1])))
             named = sorted({*(named or ()), *_site_list(listed, where)})
             continue
         for part in re.split(r"[\])]", line):
             fields = _fields(_DASH.sub(" ", part))
-            numbers = [int(match[1]) for field in fields if (match := _NUMBER.fullmatch(field))]
-            if len(numbers) == len(fields) == 2:
+            numbers = [site for site in map(_site, fields) if site is not None]
+            # A further whole number might be another neighbour, unless a header names its column.
+            remarks = len(numbers) == 2 or (len(numbers) > 2 and len(fields) == columns)
+            if remarks and None not in map(_site, fields[:2]):
                 if numbers[0] == numbers[1]:
                     raise ZxmgtError(f"{where}: the edge joins site {numbers[0]} to itself")
                 edges.append((numbers[0], numbers[1]))
-            elif fields and (edges or not _is_heading(fields)):
+            elif fields and not edges and _is_heading(line):
+                columns = len(fields) if re.search(r"[,;\t]", line) else 2
+            elif fields:
                 raise ZxmgtError(
                     f"{where}: expected an edge, as two site numbers such as '0 1', "
                     f"not {whole.strip()[:60]!r}"
@@ -131,9 +139,18 @@ def _edge_list(text: str, name: str) -> _Graph:
     return _Graph(sites, edges, named)
 
 
-def _is_heading(fields: list[str]) -> bool:
+def _site(field: str) -> int | None:
+    """The whole number that a field spells, in any of the ways in which spreadsheets write one."""
+    value = Fraction(field) if _NUMBER.fullmatch(field) else None
+    return None if value is None or value.denominator > 1 else value.numerator
+
+
+def _is_heading(line: str) -> bool:
     """Words are a heading, unless they could be a mistyped edge."""
-    return fields[0][0].isalpha() and not (len(fields) == 2 and _NUMBER.fullmatch(fields[1]))
+    fields = _fields(line)
+    numbers = sum(_site(field) is not None for field in fields)
+    mistyped = numbers > 1 or (numbers == 1 and len(fields) == 2 and len(fields[0]) < 4)
+    return fields[0][0].isalpha() and not (mistyped and len(fields) < 4)
 
 
 def _placed(graph: _Graph, data_qubits: int, ancillas: int) -> Coupling:

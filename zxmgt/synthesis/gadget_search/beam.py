@@ -43,7 +43,8 @@ def _with_vector(table: Table, vector: int) -> Table:
     nearest = np.minimum(by_z, by_x)
     np.minimum(nearest, by_x[shifted], out=nearest)
     nearest += 1
-    return np.minimum(nearest, table, out=nearest)
+    fewest: Table = np.minimum(nearest, table, out=nearest)
+    return fewest
 
 
 def distances(size: int, vectors: Iterable[int]) -> Table:
@@ -114,7 +115,8 @@ class _Search:
         shortlist = np.flatnonzero(changes.ravel() <= 1)
         noisy = costs[shortlist] + _NOISE * self.random.random(len(shortlist))
         shortlist = shortlist[np.argsort(noisy, kind="stable")[: 8 * width]]
-        plans, served, all_wires, all_columns = [], [], [], []
+        plans: list[Plan] = []
+        served, all_wires, all_columns = [], [], []
         tables = np.empty((width, *beam.tables.shape[1:]), dtype=np.uint8)
         pairs = self.wire_pairs.shape[1]
         for index in shortlist.tolist():

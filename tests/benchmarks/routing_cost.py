@@ -1,0 +1,83 @@
+"""Two-qubit gates of routed protocols, beside Qiskit's level-3 transpiler.
+
+Run from the top of the checkout: `python -m tests.benchmarks.routing_cost CORPUS`. Qiskit is given
+the unrouted protocol and the same placement. It has two freedoms that zxmgt has not: it leaves the
+data permuted, and it prepares each resource state wherever the resource qubit has drifted to.
+Gates in preparation are not counted. Every protocol is verified, outside the timing.
+"""
+
+import argparse
+import csv
+import random
+import sys
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
+
+import zxmgt
+from tests.synthesis.gadgets import EXAMPLE_3, EXAMPLE_4, line, qiskit_cost, random_axes, t_gates
+from zxmgt.formats.coupling import parse_coupling
+from zxmgt.protocol.routed import route
+from zxmgt.synthesis.effort import Effort
+
+SHAPES = ("line", "ring", "grid")
+SMALL = 12
+"""The most data qubits of a small circuit."""
+
+
+def gates():
+    rng = random.Random(0)
+    named = [(gate, {}) for gate in ("XX(pi/4)", "ZZZZZ(pi/4)", "ZIIZI(0.3)", "cs", "ccz")]
+    sizes = ((2, 4), (3, 5), (4, 6), (5, 8))
+    drawn = [(t_gates(random_axes(rng, qubits, count), qubits), {}) for count, qubits in sizes]
+    return [
+        zxmgt.build(gate, **options) for gate, options in [*named, EXAMPLE_3, EXAMPLE_4, *drawn]
+    ]
+
+
+def circuits(corpus):
+    with (corpus / "peers.csv").open() as file:
+        names = [row["circuit"] for row in csv.DictReader(file) if row["pyzx_teleport_2q"]]
+    return [zxmgt.compile_circuit(corpus / "feynman" / f"{name}.qasm") for name in names]
+
+
+def compared(plain, shape, level):
+    """Our gates, Qiskit's, whether ours are fewer, and the seconds of each."""
+    coupling = parse_coupling(shape, plain.circuit.qubits, plain.circuit.ancillas)
+    start = time.process_time()
+    protocol = route(plain, coupling, Effort(level))
+    middle = time.process_time()
+    theirs = qiskit_cost(plain, coupling.edges)
+    seconds = middle - start, time.process_time() - middle
+    if (verdict := zxmgt.verify(plain.source, protocol.to_qasm()).verdict) != "equal":
+        sys.exit(f"verify says {verdict} on a {shape}")
+    report = protocol.report()
+    ours = report["two_qubit_gates"] + report["feedforward_two_qubit_gates"]
+    return ours, theirs, ours < theirs, *seconds
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--effort", type=int, default=1)
+    parser.add_argument("--shapes", nargs="+", default=SHAPES)
+    arguments = parser.parse_args()
+    core = circuits(arguments.corpus)
+    groups = {
+        "gates": gates(),
+        f"core circuits of up to {SMALL} qubits": [p for p in core if p.circuit.qubits <= SMALL],
+        "larger core circuits": [p for p in core if p.circuit.qubits > SMALL],
+    }
+    columns = f"Effort {arguments.effort}", "Qiskit", "Ratio", "Fewer on", "Time over Qiskit's"
+    line("Protocols", "Coupling", *columns, heading=True)
+    for name, protocols in groups.items():
+        for shape in arguments.shapes:
+            rows = [compared(plain, shape, arguments.effort) for plain in protocols]
+            ours, theirs, wins, our_time, their_time = map(sum, zip(*rows, strict=True))
+            ratios = f"{ours / theirs:.2f}", wins, f"{our_time / their_time:.1f}"
+            line(f"{len(protocols)} {name}", shape, ours, theirs, *ratios)
+
+
+if __name__ == "__main__":
+    main()

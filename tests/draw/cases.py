@@ -25,6 +25,7 @@ GATES = {
     "cluster": ("ZI(theta) IZ(beta)", {"input": "XZ,ZX"}),
     "on_t": ("Z(theta)", {"input": "T"}),
     "clifford_part": ("ZZ(pi/2) XX(pi/4)", {}),
+    "searched": ("ZZI(pi/4) IZZ(pi/4) XXX(0.3)", {"effort": 2, "input": "+**"}),
     "standard": ("cs", {"method": "standard-form"}),
 }
 CIRCUITS = {"qft3": {}, "adder": {}, "fifteen_to_one": {"input": "0"}}

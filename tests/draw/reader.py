@@ -67,7 +67,9 @@ def _traced(controls):
 def _shape(kind, group):
     label = group.find(SVG + "text")
     words = "" if label is None else label.text
-    outline = next((child for child in group if child.tag != SVG + "text"), None)
+    outline = next(
+        (child for child in group if child.tag not in (SVG + "text", SVG + "title")), None
+    )
     if kind == "text" or outline is None:
         x, y, size = (float(label.get(name)) for name in ("x", "y", "font-size"))
         width = text_width(words, size)
@@ -91,7 +93,7 @@ class Picture:
             if family == "edge":
                 path = group.find(SVG + "path")
                 self.lines.append(Line(kind, _traced(_points(path)), path.get("stroke")))
-            elif family in ("node", "cluster") and len(group):
+            elif family in ("node", "cluster") and kind not in ("", "joint", "discard"):
                 (self.shapes if family == "node" else self.panels).append(_shape(kind, group))
 
     def of(self, *kinds):
@@ -120,6 +122,7 @@ class Picture:
                 own = shape.kind != "text" and shape.covers(line.points[[0, -1]], 1.5).any()
                 strung = line.kind in ("link", "classical") and shape.kind in ("gate", "dot")
                 strung = strung and abs(line.points[:, 0] - shape.centre[0]).max() < 2
+                strung = strung or (line.kind, shape.kind) == ("waits", "tap")
                 if not own and not strung and shape.covers(line.points, 1).any():
                     found.append(f"a {line.kind} from {line.points[0]} runs through {shape}")
         return found

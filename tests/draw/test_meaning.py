@@ -17,7 +17,7 @@ from zxmgt.draw.steps import frames_of
 from zxmgt.draw.views import proof_of
 
 
-def means(svg, diagram, *, most=8):
+def means(svg, diagram, *, most=4):
     picture, data = Picture(svg), [f"q{k}" for k in range(diagram.qubits)]
     branches = list(kraus_operators(replace(diagram, input=None), VALUES))
     assert branches

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from zxmgt.draw.labels import shortened
 from zxmgt.draw.legend import Entry, legend
-from zxmgt.draw.routing import samples
+from zxmgt.draw.routing import traced
 from zxmgt.draw.scene import (
     BLUE,
     GREY,
@@ -70,7 +70,12 @@ def _camera_for(state: Sequence[float]) -> _Camera:
         tip = camera.project(state)
         ends = (camera.project(axis) for axis in (_X, _Y, _Z) if abs(_dot(axis, state)) < 0.99)
         axes = (polyline((-x, -y), (x, y)) for x, y in ends)
-        apart = [math.dist(tip, point) for path in (*halves, *axes) for _, point in samples(path)]
+        weighted = (*((1, half) for half in halves), *((2, axis) for axis in axes))
+        apart = [
+            weight * math.dist(tip, point)
+            for weight, path in weighted
+            for point in traced(path)[:, :2].tolist()
+        ]
         return _dot(state, camera.eye) > 0.2, min([14, *apart])
 
     views = itertools.product((0, -90, 90, 180), (18, 28, 10, -18, -28), (24, 34, 56, 66))
@@ -106,21 +111,19 @@ def _sphere(camera: _Camera) -> list[Mark]:
 
 def _poles(camera: _Camera, drawn: Scene) -> list[Mark]:
     """The six stabilizer states, each named on the side where the name crosses the least ink."""
-    ink = [point for edge in drawn.edges for _, point in samples(edge.points)]
+    ink = [point for edge in drawn.edges for point in traced(edge.points)[:, :2].tolist()]
     marks: list[Mark] = []
     for axis, names in ((_X, ("|+⟩", "|−⟩")), (_Y, ("|+i⟩", "|−i⟩")), (_Z, ("|0⟩", "|1⟩"))):
         for sign, name in zip((1, -1), names, strict=True):
             x, y = camera.project([sign * each for each in axis])
             ways = (math.atan2(y, x) + k * math.pi / 6 for k in sorted(range(-5, 7), key=abs))
-            places = [
-                (x + r * math.cos(way), y + r * math.sin(way)) for way in ways for r in (21, 30)
-            ]
+            places = [(x + 20 * math.cos(way), y + 15 * math.sin(way)) for way in ways]
             labels = [text(name, *place, align="centre") for place in places]
             boxes = [label.box.grown(2) for label in labels]
             crossed = [sum(box.meets(Box(*point, *point)) for point in ink) for box in boxes]
             marks += [
                 Node("pole", x, y, 6, 6, "circle", WHITE),
-                labels[crossed.index(min(crossed))],
+                labels[crossed.index(min(crossed))]._replace(shape="box", fill=WHITE, stroke=""),
             ]
     return marks
 

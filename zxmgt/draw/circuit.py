@@ -20,7 +20,7 @@ from zxmgt.diagram import (
     Rotation,
 )
 from zxmgt.diagram.inspect import dearest, parities, support
-from zxmgt.draw.excerpt import Excerpt, Folded, final_measurements
+from zxmgt.draw.excerpt import Excerpt, Folded, final_measurements, plus_states
 from zxmgt.draw.gadgets import coin
 from zxmgt.draw.labels import angle_label, condition_label, parity_label
 from zxmgt.draw.pieces import (
@@ -33,6 +33,7 @@ from zxmgt.draw.pieces import (
     folded,
     framed,
     joined,
+    numbered,
 )
 from zxmgt.draw.scene import (
     INK,
@@ -182,16 +183,8 @@ class _Gates:
         return Piece(Scene((label, start)), (Port(wire, None, start),))
 
     def resource(self, resource: Resource) -> list[Piece]:
-        states = dict.fromkeys(resource.qubits, "|0⟩")
-        rest: list[Element] = []
-        used = 0
-        for element in resource.body:
-            if isinstance(element, Gate) and element.name == "h" and not support(element) & used:
-                states[element.qubits[0]] = "|+⟩"
-            else:
-                rest.append(element)
-            used |= support(element)
-        kets = joined(self.ket(wire, state) for wire, state in states.items())
+        plus, rest = plus_states(resource)
+        kets = joined(self.ket(q, "|+⟩" if q in plus else "|0⟩") for q in resource.qubits)
         return [replace(piece, late=True) for piece in (kets, *self.nested(rest, WHITE))]
 
     def guarded(self, branch: Branch, *, plain: bool) -> Piece | None:
@@ -276,8 +269,4 @@ class _Gates:
 def gate_pieces(excerpt: Excerpt, rows: Rows) -> list[Piece]:
     """The pieces of a lowered diagram, in which every rotation acts on one qubit."""
     drawn = _Gates(rows).run([element for _, element in excerpt.items], WHITE, wired=True)
-    return [
-        piece.numbered(position)
-        for (position, _), pieces in zip(excerpt.items, drawn, strict=True)
-        for piece in pieces
-    ]
+    return numbered(excerpt, drawn)

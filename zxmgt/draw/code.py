@@ -12,7 +12,7 @@ from zxmgt.draw.excerpt import Excerpt, is_small
 from zxmgt.draw.figures import with_legend, zx_figure
 from zxmgt.draw.labels import angle_label, name_label, pauli_label, sum_label
 from zxmgt.draw.scene import Scene, columns_of, heading, note, stacked
-from zxmgt.protocol.protocol import HiddenCode
+from zxmgt.protocol.protocol import HiddenCode, Protocol
 
 _WIDEST_DENSE = 16
 _MOST_ROWS = 12
@@ -85,11 +85,15 @@ def code_rows(code: HiddenCode) -> list[tuple[str, list[str]]]:
     ]
 
 
-def code_picture(diagram: Diagram, code: HiddenCode) -> Scene:
-    """The rearranged diagram, if it is small, over a table of the code."""
+def code_picture(protocol: Protocol, code: HiddenCode) -> Scene:
+    """The rearranged diagram, if it is small, over a table of the code.
+
+    A protocol that was routed for a coupling map is shown as it was before.
+    """
+    diagram, lemma = protocol.diagram, protocol.lemma_proof
     size = code.resource_qubits + code.data_qubits
     scenes = [heading(f"The outcomes herald a [[{size}, {code.data_qubits}]] code")]
-    if is_small(diagram) and (found := encoded(diagram)):
+    if is_small(diagram) and (found := encoded(diagram) or (lemma and encoded(lemma.start))):
         scenes.append(with_legend(zx_figure(Excerpt.whole(found[0]), stages=found[1]), diagram))
     columns = [
         [name, *cells[:_MOST_ROWS], *[f"… {len(cells):,} in all"] * (len(cells) > _MOST_ROWS)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from zxmgt.diagram import Branch, Correction, Diagram, Element, Gate, Rotation
 from zxmgt.diagram.inspect import dearest, parities
@@ -23,6 +23,7 @@ from zxmgt.draw.scene import (
     heading,
     labelled,
     note,
+    polyline,
     stacked,
     stroke,
     text,
@@ -57,14 +58,36 @@ def direct(waits: Mapping[int, set[int]]) -> Iterator[tuple[int, int]]:
         yield from ((each, bit) for each in sorted(earlier - implied) if each in waits)
 
 
-def _arrow(kind: str, start: Node, end: Node, bulge: float = 0) -> list[Mark]:
-    """From right side to left side; or, with a bulge, round by the left of one column."""
-    tip = end.box.left, end.y - 3 * bool(bulge)
-    tail = (start.box.left, start.y + 3) if bulge else (start.box.right, start.y)
-    bend = tip[0] - bulge if bulge else (tail[0] + tip[0]) / 2
-    colour = BLUE if bulge else INK
-    points = tail, (bend, tail[1]), (bend, tip[1]), tip
-    return [Edge(kind, points, (start, end), colour), arrowhead(tip, 0, colour)]
+def _arrow(start: Node, end: Node) -> list[Mark]:
+    tail, tip = (start.box.right, start.y), (end.box.left, end.y)
+    bend = (tail[0] + tip[0]) / 2
+    return [
+        Edge("reads", (tail, (bend, start.y), (bend, end.y), tip), (start, end)),
+        arrowhead(tip, 0),
+    ]
+
+
+def _rails(outcomes: Mapping[int, Node], pairs: Iterable[tuple[int, int]]) -> Iterator[Mark]:
+    """A rail down the left from each outcome, with a dot beside each later one that waits on it."""
+    waiting: dict[int, list[int]] = {}
+    for earlier, later in pairs:
+        waiting.setdefault(earlier, []).append(later)
+    busy_until: list[int] = []
+    for earlier, laters in sorted(waiting.items()):
+        lane = next((k for k, end in enumerate(busy_until) if end < earlier), len(busy_until))
+        busy_until[lane : lane + 1] = [max(laters)]
+        start = outcomes[earlier]
+        side = start.box.left
+        x, top = side - 18 - 11 * lane, start.y + 6
+        for end in (outcomes[later] for later in laters):
+            y = end.y - 5
+            yield Edge(
+                "waits", polyline((side, top), (x, top), (x, y), (side, y)), (start, end), BLUE
+            )
+            yield from (
+                Node("tap", x, y, 5, 5, "circle", BLUE, BLUE),
+                arrowhead((side, y), 0, BLUE),
+            )
 
 
 def _chart(diagram: Diagram, found: list[tuple[Correction | Branch, list[int]]]) -> Scene:
@@ -80,7 +103,7 @@ def _chart(diagram: Diagram, found: list[tuple[Correction | Branch, list[int]]])
         for k, bit in enumerate(bits)
     }
     width = max(node.width for node in outcomes.values())
-    outcomes = {bit: node._replace(width=width, shape="pill") for bit, node in outcomes.items()}
+    outcomes = {bit: node._replace(width=width) for bit, node in outcomes.items()}
     marks: list[Mark] = [*outcomes.values()]
     boxes = [
         labelled(
@@ -97,10 +120,10 @@ def _chart(diagram: Diagram, found: list[tuple[Correction | Branch, list[int]]])
         box = box.moved(_REACH + box.width / 2, 0)
         condition = condition_label(parities(element), diagram.bit_name)
         marks += [box, text(f"if {condition}", right, box.y, size=10, ink=GREY)]
-        marks += [mark for bit in own for mark in _arrow("reads", outcomes[bit], box)]
-    for earlier, later in direct({bit: waits.get(bit, set()) & outcomes.keys() for bit in bits}):
-        start, end = outcomes[earlier], outcomes[later]
-        marks += _arrow("waits", start, end, (end.y - start.y) ** 0.75 + 12)
+        marks += [mark for bit in own for mark in _arrow(outcomes[bit], box)]
+    marks += _rails(
+        outcomes, direct({bit: waits.get(bit, set()) & outcomes.keys() for bit in bits})
+    )
     for title, x in (("outcomes", -width / 2), ("corrections", _REACH)):
         marks.append(text(title, x, -10, size=10, ink=GREY, prose=True))
     return Scene.of(dict.fromkeys(marks))
@@ -127,7 +150,7 @@ def dependency_picture(diagram: Diagram, gadgets: range | None) -> Scene:
         ([stroke((0, 0), (20, 0), colour=colour), arrowhead((20, 0), 0, colour)], meaning)
         for kind, colour, meaning in (
             ("reads", INK, "the correction waits on the outcome"),
-            ("waits", BLUE, "the later outcome waits on the earlier one's correction"),
+            ("waits", BLUE, "the outcome waits on each earlier one marked by a dot"),
         )
         if any(edge.kind == kind for edge in chart.edges)
     ]

@@ -10,6 +10,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 import graphviz
 import pygraphviz
@@ -62,14 +63,6 @@ def _node(node: Node, page: Box) -> dict[str, str]:
     return attributes
 
 
-def _lines(edge: Edge) -> list[Edge]:
-    """A double line, which is level or upright, as its two strands."""
-    if edge.style != "double":
-        return [edge]
-    dx, dy = (0, 1.2) if edge.box.width else (1.2, 0)
-    return [edge.moved(side * dx, side * dy)._replace(width=0.7) for side in (1, -1)]
-
-
 def _edge(edge: Edge, page: Box) -> dict[str, str]:
     return {
         "class": edge.kind,
@@ -94,7 +87,7 @@ def to_dot(scene: Scene, *, identify: bool = False) -> str:
     graph = graphviz.Graph("zxmgt")
     graph.attr(layout="nop2", notranslate="true", outputorder="edgesfirst", pad="0")
     graph.attr(bb=_numbers(0, 0, page.width, page.height), bgcolor="white")
-    graph.attr("node", fixedsize="true", fontname=_FONT, label="", margin="0", penwidth="0.9")
+    graph.attr("node", fixedsize="shape", fontname=_FONT, label="", margin="0", penwidth="0.9")
     for panel in scene.panels:
         with graph.subgraph(name=f"cluster{numbers[panel]}") as cluster:
             cluster.attr(**_panel(panel, page), **own(panel))
@@ -105,7 +98,7 @@ def to_dot(scene: Scene, *, identify: bool = False) -> str:
         graph.node(f"n{numbers[node]}", **_node(node, page), **own(node))
     for edge in scene.edges:
         ends = [f"n{numbers[end]}" for end in edge.ends] or ["low", "high"]
-        for strand in _lines(edge):
+        for strand in edge.strands:
             graph.edge(*ends, **_edge(strand, page), **own(edge))
     return str(graph.source)
 
@@ -127,13 +120,23 @@ def _relayed_messages() -> Iterator[None]:
             os.close(saved)
         log.seek(0)
         lines = log.read().decode(errors="replace").splitlines()
-    harmless = ("Fontconfig warning", "size too small for label")
-    if said := [line for line in lines if line.strip() and not any(h in line for h in harmless)]:
+    if said := [line for line in lines if line.strip() and "Fontconfig warning" not in line]:
         warnings.warn(
-            f"Graphviz says: {said[0]} (PNG and PDF need an installed font, such as DejaVu Sans)",
+            f"Graphviz says: {said[0]}",
             ZxmgtWarning,
             stacklevel=2,
         )
+
+
+@cache
+def _has_fonts() -> bool:
+    """Without a font every letter is drawn as the same box, so i and m are equally wide."""
+    with _relayed_messages():
+        graph = pygraphviz.AGraph(
+            string=f'graph {{node [shape=plain fontname="{_FONT}"] iiii mmmm}}'
+        )
+        graph.layout("dot")
+    return len({node.attr["width"] for node in graph}) > 1
 
 
 def _resolution(page: Box) -> float:
@@ -143,6 +146,13 @@ def _resolution(page: Box) -> float:
 
 def to_image(scene: Scene, extension: str, *, identify: bool = False) -> bytes:
     """The scene as `svg`, `png` or `pdf`, drawn by the Graphviz that pygraphviz bundles."""
+    if extension != "svg" and not _has_fonts():
+        warnings.warn(
+            f"no font is installed, so the labels of the .{extension} picture are boxes; "
+            "install one, such as DejaVu Sans, or write .svg",
+            ZxmgtWarning,
+            stacklevel=2,
+        )
     source = to_dot(scene, identify=identify)
     with _relayed_messages():
         graph = pygraphviz.AGraph(string=source)
@@ -154,6 +164,13 @@ def to_image(scene: Scene, extension: str, *, identify: bool = False) -> bytes:
 
 
 def _lean(svg: str) -> str:
-    """An SVG without the comments, tooltips and numbered ids that only name parts of the DOT."""
-    unwanted = r'<!--.*?-->\n?|<title>.*?</title>\n?| id="(?:graph|clust|node|edge)\d+"(?= class)'
-    return re.sub(unwanted, "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    """An SVG that names its font once, without the comments and ids that only echo the DOT."""
+    font = f' font-family="{_FONT}"'
+    unwanted = (
+        r"<!--.*?-->\n?",
+        r"<title>.*?</title>\n?",
+        r' id="(?:graph|clust|node|edge)\d+"(?= class)',
+        ' xml:space="preserve"',
+        font,
+    )
+    return f"<svg{font}" + re.sub("|".join(unwanted), "", svg.partition("<svg")[2], flags=re.DOTALL)

@@ -167,6 +167,20 @@ def cut(diagram: Diagram, positions: range, *, fold: bool) -> Excerpt:
     return Excerpt(diagram, tuple(items), tuple(ones(used if data else used | 1)))
 
 
+def plus_states(resource: Resource) -> tuple[set[int], list[Element]]:
+    """The wires whose first gate is a Hadamard, and the rest of the resource's preparation."""
+    wires: set[int] = set()
+    rest: list[Element] = []
+    used = 0
+    for element in resource.body:
+        if isinstance(element, Gate) and element.name == "h" and not support(element) & used:
+            wires.add(element.qubits[0])
+        else:
+            rest.append(element)
+        used |= support(element)
+    return wires, rest
+
+
 def final_measurements(elements: Sequence[Element | Folded]) -> dict[int, int]:
     """The measurements of Z after which the wire is only released: the index of each release."""
     pending: dict[int, tuple[int, Measure]] = {}

@@ -104,7 +104,10 @@ def _highlights(
         element = diagram.elements[piece.source]
         if id(element) in conditional:
             fill = LEVEL_FILLS[dearest([element])]
-            yield Panel("correction", piece.scene.box.grown(5), fill)
+            # The box round a gadget would also cover its neighbours.
+            gadget = any(edge.kind == "stem" for edge in piece.scene.edges)
+            parts = piece.scene.nodes if gadget else [piece.scene]
+            yield from (Panel("correction", each.box.grown(5), fill) for each in parts)
     width = min(6, 12 / max(len(trails), 1))
     for k, (_, wires) in enumerate(trails):
         offset = (k - (len(trails) - 1) / 2) * width
@@ -145,6 +148,8 @@ def _figure(title: str, excerpt: Excerpt, trails: Sequence[Trail] = ()) -> Scene
 def feedforward_picture(protocol: Protocol, gadgets: range | None) -> Scene:
     """The usual protocol above the simplified one; only the first, if nothing was replaced."""
     diagram, usual = protocol.diagram, protocol.unsimplified
+    if gadgets is None and next(corrections(diagram), None) is None:
+        return heading("This protocol needs no feedforward")
     excerpt, chosen = _excerpt(diagram, gadgets)
     read = bits_read(excerpt.elements)
     replaced = [each for each in protocol.replacements if each.bit in read]
@@ -162,6 +167,8 @@ def feedforward_picture(protocol: Protocol, gadgets: range | None) -> Scene:
         )
     key: list[Entry] = []
     for ((bit, operator), _), colour in zip(trails, _COLOURS, strict=False):
-        meaning = f"stabilizer {operator_label(operator)}, for {name_label(diagram.bit_name(bit))}"
+        factors = " then ".join(operator_label([factor]) for factor in operator[:4])
+        factors += " …" * (len(operator) > 4)
+        meaning = f"stabilizer {factors}, for {name_label(diagram.bit_name(bit))}"
         key.append(([stroke((0, 0), (20, 0), colour=colour, width=5)], meaning))
     return stacked([figures, input_note(diagram), note(*remarks), legend(figures, key)], gap=12)

@@ -21,12 +21,12 @@ from zxmgt.draw.excerpt import (
     is_small,
 )
 from zxmgt.draw.gadgets import spider_pieces
-from zxmgt.draw.labels import operator_label
+from zxmgt.draw.labels import counted, operator_label
 from zxmgt.draw.legend import legend
 from zxmgt.draw.overview import overview
 from zxmgt.draw.pieces import Rows
 from zxmgt.draw.scene import Scene, columns_of, heading, note, stacked
-from zxmgt.draw.sheet import Decoration, input_note, sheet, stages_of
+from zxmgt.draw.sheet import Decoration, bands, input_note, sheet, stages_of
 from zxmgt.errors import ZxmgtError
 
 _FIRST_GADGETS = 12
@@ -70,7 +70,10 @@ def spider_figure(excerpt: Excerpt) -> Scene:
         graph.remove_vertices([ends[wire] for wire in idle for ends in (inputs, outputs)])
         names = [names[wire] for wire in kept]
     require_drawable(graph)
-    return GraphLayout([graph], names, qubits=diagram.qubits).scene(graph)
+    layout = GraphLayout([graph], names, qubits=diagram.qubits)
+    scene, nodes = layout.scene(graph), layout.nodes(graph)
+    resource = [node.y for v, node in nodes.items() if graph.qubit(v) >= diagram.qubits]
+    return scene + Scene.of(bands(resource, [nodes[v].y for v in graph.inputs()], scene.box))
 
 
 def with_legend(figure: Scene, diagram: Diagram | None = None) -> Scene:
@@ -116,7 +119,10 @@ def part(diagram: Diagram, gadgets: range | None, *, fold: bool = True) -> Part:
     """The chosen gadgets or, with no choice, as many of the first as make a small picture."""
     positions = gadget_positions(diagram)
     if gadgets is None and not positions:
-        return Part(positions, range(0), range(0), None)
+        spans = (range(min(count, len(diagram.elements))) for count in (64, 32, 16, 8))
+        excerpts = ((span, cut(diagram, span, fold=False)) for span in spans)
+        fitting = (pair for pair in excerpts if pair[0] and pair[1].fits(SAMPLE))
+        return Part(positions, range(0), *next(fitting, (range(0), None)))
     wanted = checked(range(_FIRST_GADGETS) if gadgets is None else gadgets, len(positions))
     options = [(wanted[:k], SAMPLE) for k in range(len(wanted), 0, -1)] if gadgets is None else []
     for chosen, limit in (*options, (wanted if gadgets else wanted[:1], REQUESTED)):
@@ -138,7 +144,8 @@ def picture(diagram: Diagram, paint: Painter, gadgets: range | None) -> Scene:
         return with_legend(paint(Excerpt.whole(diagram)), diagram)
     positions, chosen, span, excerpt = part(diagram, gadgets, fold=paint is not spider_figure)
     scenes = [overview(diagram, positions, span)]
-    if chosen:
+    if chosen or excerpt:
+        title = range_title(chosen) if chosen else f"The first {counted(len(span), 'element')}"
         detail = with_legend(paint(excerpt)) if excerpt else _listed(diagram, positions, chosen)
-        scenes.append(stacked([heading(range_title(chosen)), detail], gap=10))
+        scenes.append(stacked([heading(title), detail], gap=10))
     return stacked(scenes, gap=26)

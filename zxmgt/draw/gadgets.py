@@ -21,8 +21,8 @@ from zxmgt.diagram import (
     Resource,
     Rotation,
 )
-from zxmgt.diagram.inspect import bits_read, bits_written, support
-from zxmgt.draw.excerpt import Excerpt, Folded, final_measurements
+from zxmgt.diagram.inspect import bits_read, bits_written
+from zxmgt.draw.excerpt import Excerpt, Folded, final_measurements, plus_states
 from zxmgt.draw.labels import angle_label, condition_label, multiple_label, parity_label
 from zxmgt.draw.pieces import (
     GAP,
@@ -35,6 +35,7 @@ from zxmgt.draw.pieces import (
     folded,
     framed,
     joined,
+    numbered,
     placed,
 )
 from zxmgt.draw.scene import (
@@ -204,16 +205,8 @@ class _Spiders:
 
     def resource(self, resource: Resource) -> list[Piece]:
         """A state for each wire, which takes in a first Hadamard and a lone rotation about Z."""
-        starts = dict.fromkeys(resource.qubits, ("X", ""))
-        rest: list[Element] = []
-        used = 0
-        for element in resource.body:
-            fresh = not support(element) & used
-            if fresh and isinstance(element, Gate) and element.name == "h":
-                starts[element.qubits[0]] = "Z", ""
-            else:
-                rest.append(element)
-            used |= support(element)
+        plus, rest = plus_states(resource)
+        starts = {wire: ("Z" if wire in plus else "X", "") for wire in resource.qubits}
         match rest, list(starts.items()):
             case [Rotation(axis, angle, hub)], [(wire, ("Z", _))] if axis == (0, 1 << wire, 0):
                 if not hub:
@@ -251,7 +244,7 @@ class _Spiders:
                 return [self.hub(axis, phase, y, swapped=not axis.z)[0]]
             case Coin(bit):
                 name = parity_label(Parity.of(bit), self.bit_name)
-                return [Piece(Scene((coin(0, self.lane(1, leaf=True)[0], name),)))]
+                return [Piece(Scene((coin(0, self.lane(1, leaf=True)[0], name),)), late=True)]
             case Resource():
                 return self.resource(element)
             case Release(wire, value):
@@ -290,8 +283,4 @@ class _Spiders:
 def spider_pieces(excerpt: Excerpt, rows: Rows) -> list[Piece]:
     """A piece for each element, or several for a resource state."""
     drawn = _Spiders(rows).run([element for _, element in excerpt.items])
-    return [
-        piece.numbered(position)
-        for (position, _), pieces in zip(excerpt.items, drawn, strict=True)
-        for piece in pieces
-    ]
+    return numbered(excerpt, drawn)

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, groupby
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import count, groupby, product
 from typing import Any
 
 from pyzx.graph.graph_s import GraphS
 from pyzx.utils import EdgeType, VertexType
 
-from zxmgt.diagram.phases import phase_of
+from zxmgt.diagram.phases import Phase, phase_of
 from zxmgt.draw.labels import angle_label, multiple_label, name_label, sum_label
-from zxmgt.draw.routing import LINE, Obstacles, Path, samples, split
-from zxmgt.draw.scene import BLUE, Box, Edge, Mark, Node, Point, Scene, hadamard, spider, text
+from zxmgt.draw.routing import LINE, Obstacles, Path, split, traced
+from zxmgt.draw.scene import BLUE, Edge, Mark, Node, Point, Scene, hadamard, spider, text
 from zxmgt.errors import ZxmgtError
 
 _MOST_VERTICES, _MOST_EDGES = 1200, 2000
 _GAP = 26
-_CELL = 4
+_SQUARE = 4
+_FEW_HADAMARDS = 12
+"""Where more edges than this, and most of all edges, are Hadamard, boxes would hide the graph."""
 
 Cell = tuple[float, int]
 """A column, which only orders the vertices, and a line."""
@@ -36,8 +39,8 @@ def require_drawable(graph: GraphS) -> None:
         raise ZxmgtError("cannot draw loops or parallel edges; use pyzx's simple graph backend")
 
 
-def _phase_label(graph: GraphS, vertex: int) -> str:
-    phase = phase_of(graph, vertex)
+@lru_cache(maxsize=1 << 10)
+def _phase_label(phase: Phase) -> str:
     if not phase.bits:
         return angle_label(phase.angle) if phase.angle else ""
     bits = multiple_label(sum_label(sorted(phase.bits, key=lambda name: (len(name), name))))
@@ -52,7 +55,7 @@ def _shape(graph: GraphS, vertex: int) -> Node:
         return hadamard(0, 0)
     if kind not in (VertexType.Z, VertexType.X) or graph.is_ground(vertex):
         raise ZxmgtError(f"cannot draw vertex {vertex}: it is not a plain Z or X spider")
-    return spider("Z" if kind == VertexType.Z else "X", 0, 0, _phase_label(graph, vertex))
+    return spider("Z" if kind == VertexType.Z else "X", 0, 0, _phase_label(phase_of(graph, vertex)))
 
 
 def _by_distance(graph: GraphS) -> dict[int, tuple[float, float]]:
@@ -121,6 +124,10 @@ def _cells(graphs: Sequence[GraphS], qubits: int) -> dict[int, Cell]:
         cells[vertex] = cell = next(each for each in options if not taken.get(each, 0) & life)
         taken[cell] = taken.get(cell, 0) | life
     lines = {line: k for k, line in enumerate(sorted({line for _, line in cells.values()}))}
+    if len(graphs) > 1:
+        # Fusion makes the edges of hubs long and shallow; a spare line keeps them off the wires.
+        ends = [cells[v][1] for v in graphs[0].inputs()]
+        lines = {line: k + (line > max(ends, default=line)) for line, k in lines.items()}
     return {vertex: (column, lines[line]) for vertex, (column, line) in cells.items()}
 
 
@@ -150,8 +157,10 @@ def _boundary_names(graph: GraphS, names: Sequence[str]) -> dict[int, tuple[str,
     }
 
 
-def _cell_of(point: Point) -> tuple[int, int]:
-    return round(point[0] / _CELL), round(point[1] / _CELL)
+@lru_cache(maxsize=1 << 11)
+def _squares(path: Path) -> frozenset[tuple[int, int]]:
+    """The small squares of the page that a path crosses."""
+    return frozenset(map(tuple, (traced(path)[:, :2] // _SQUARE).astype(int).tolist()))
 
 
 class GraphLayout:
@@ -185,43 +194,43 @@ class GraphLayout:
         }
         obstacles = Obstacles([*nodes.values(), *labels.values()])
         pairs = sorted((min(pair), max(pair)) for pair in map(graph.edge_st, graph.edges()))
+        edges: dict[bool, list[Edge]] = {False: [], True: []}
         for u, v in pairs:
-            known, ends = self._paths.get((u, v)), (nodes[u], nodes[v])
-            if known is None or not obstacles.clear(known, ends) or len(known) > 4:
-                self._paths[u, v] = obstacles.route(*ends, salt=u + 3 * v)
-        marks: list[Mark] = [*nodes.values(), *labels.values()]
-        crowd: dict[tuple[int, int], set[tuple[int, int]]] = {}
-        for pair in pairs:
-            for _, point in samples(self._paths[pair]):
-                crowd.setdefault(_cell_of(point), set()).add(pair)
-        boxes: list[Box] = []
-        for u, v in pairs:
-            edge = Edge("wire", self._paths[u, v], (nodes[u], nodes[v]))
-            if graph.edge_type(graph.edge(u, v)) == EdgeType.HADAMARD:
-                marks += _with_hadamard(edge, (u, v), obstacles, crowd, boxes)
-            else:
-                marks.append(edge)
-        return Scene.of(marks)
+            path = obstacles.route(nodes[u], nodes[v], u + 3 * v, self._paths.get((u, v)))
+            self._paths[u, v] = path
+            has_hadamard = graph.edge_type(graph.edge(u, v)) == EdgeType.HADAMARD
+            edges[has_hadamard].append(Edge("wire", path, (nodes[u], nodes[v])))
+        marks: Iterable[Mark] = map(_dashed, edges[True])
+        if 0 < len(edges[True]) <= max(_FEW_HADAMARDS, len(edges[False])):
+            marks = _with_hadamards(edges[True], edges[False], obstacles)
+        return Scene((*nodes.values(), *labels.values(), *edges[False], *marks))
 
 
-def _with_hadamard(
-    edge: Edge,
-    pair: tuple[int, int],
-    obstacles: Obstacles,
-    crowd: Mapping[tuple[int, int], set[tuple[int, int]]],
-    boxes: list[Box],
-) -> list[Mark]:
-    """A yellow box on the edge, as near its middle as is free; failing that, a dashed edge."""
-    middle = len(edge.points) // 3 / 2
-    for position, point in sorted(samples(edge.points), key=lambda each: abs(each[0] - middle)):
-        i, j = _cell_of(point)
-        near = (crowd.get((i + di, j + dj), ()) for di in range(-2, 3) for dj in range(-2, 3))
-        if obstacles.at(point, 8) or any(other != pair for cell in near for other in cell):
-            continue
-        box = hadamard(*point)
-        if not any(box.box.meets(other) for other in boxes):
-            boxes.append(box.box.grown(2))
-            first, second = split(edge.points, position)
-            start, end = edge.ends
-            return [box, Edge("wire", first, (start, box)), Edge("wire", second, (box, end))]
-    return [edge._replace(kind="hadamard", colour=BLUE, style="dashed")]
+def _dashed(edge: Edge) -> Edge:
+    return edge._replace(kind="hadamard", colour=BLUE, style="dashed")
+
+
+def _with_hadamards(
+    edges: Sequence[Edge], others: Sequence[Edge], obstacles: Obstacles
+) -> Iterator[Mark]:
+    """A yellow box on each edge, as near its middle as is free; failing that, a dashed edge."""
+    crowd = Counter(square for edge in (*edges, *others) for square in _squares(edge.points))
+    around = list(product(range(-2, 3), repeat=2))
+    for edge in edges:
+        own, points = _squares(edge.points), traced(edge.points)
+        free = points[~obstacles.blocked(points, 8)]
+        middle = len(edge.points) // 3 / 2
+        for x, y, position in free[abs(free[:, 2] - middle).argsort()].tolist():
+            squares = [(int(x // _SQUARE) + i, int(y // _SQUARE) + j) for i, j in around]
+            if all(crowd[square] == (square in own) for square in squares):
+                crowd.update(squares)
+                box, (first, second) = hadamard(x, y), split(edge.points, position)
+                start, end = edge.ends
+                yield from (
+                    box,
+                    Edge("wire", first, (start, box)),
+                    Edge("wire", second, (box, end)),
+                )
+                break
+        else:
+            yield _dashed(edge)

@@ -65,7 +65,7 @@ def name_label(name: str) -> str:
     >>> [name_label(name) for name in ("theta_1", "m12", "data[3]")]
     ['θ₁', 'm₁₂', 'data₃']
     """
-    found = re.fullmatch(r"(.+)\[([0-9]+)\]|(.*?[^0-9_])_?([0-9]*)", name)
+    found = re.fullmatch(r"(.+)\[([0-9]+)\]|(.*?[^0-9_])_?([0-9]*)", name, re.DOTALL)
     stem, index = (found[1] or found[3], found[2] or found[4]) if found else (name, "")
     return shortened(GREEK.get(stem, stem), _LONGEST_NAME) + index.translate(_LOWERED)
 

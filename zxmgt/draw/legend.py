@@ -50,7 +50,7 @@ def _samples(scene: Scene) -> Iterator[Entry]:
     yield from (entry for kind, entry in samples.items() if kind in kinds)
     for letter in sorted({node.text for node in nodes if node.kind == "leg"}):
         yield [leg(letter, 0, 0)], f"leg in the {letter} basis"
-    fills = {mark.fill for mark in (*nodes, *scene.panels)}
+    fills = {node.fill for node in nodes} | {panel.fill for panel in scene.panels}
     for level, fill in LEVEL_FILLS.items():
         if fill in fills:
             yield swatch(fill), f"{LEVEL_NAMES[level]} correction"

@@ -110,9 +110,13 @@ def overview(diagram: Diagram, gadgets: Sequence[int], shown: range | None = Non
     if any(levels):
         marks += _bars(levels, y + 4)
         y += _BAR_HEIGHT + 10
-    marks += [stroke((0, y), (_WIDTH, y), colour=RULE), _small("gadget", -30, y + 13)]
+    marks += [
+        stroke((0, y), (_WIDTH, y), colour=RULE),
+        _small("gadget" if gadgets else "element", -30, y + 13),
+    ]
     for column in sorted({k * columns // 6 for k in range(7)}):
-        x, number = column * _WIDTH / columns, bisect_left(gadgets, bounds[column])
+        x = column * _WIDTH / columns
+        number = bisect_left(gadgets, bounds[column]) if gadgets else bounds[column]
         marks.append(stroke((x, y), (x, y + 4), colour=GREY))
         marks.append(_small(f"{number:,}", x, y + 13, "centre"))
     if shown:

@@ -8,12 +8,13 @@ function viewer(canvas) {
   const svg = canvas.querySelector("svg");
   const { width, height } = svg.viewBox.baseVal;
   const fitting = () => (canvas.clientWidth - 2) / width;
+  const whole = () => Math.min(fitting(), (0.72 * window.innerHeight) / height);
   let scale = 0;
 
   function zoom(wanted) {
     const middleX = (canvas.scrollLeft + canvas.clientWidth / 2) / canvas.scrollWidth;
     const middleY = (canvas.scrollTop + canvas.clientHeight / 2) / canvas.scrollHeight;
-    scale = Math.min(Math.max(wanted, Math.min(fitting(), 0.2)), 8);
+    scale = Math.min(Math.max(wanted, Math.min(whole(), 0.2)), 8);
     svg.style.width = `${width * scale}px`;
     svg.style.height = `${height * scale}px`;
     canvas.scrollLeft = middleX * canvas.scrollWidth - canvas.clientWidth / 2;
@@ -34,13 +35,12 @@ function viewer(canvas) {
   return {
     open() {
       if (scale || !canvas.clientWidth) return;
-      const whole = Math.min(fitting(), (0.72 * window.innerHeight) / height);
-      zoom(Math.min(Math.max(whole, Math.min(fitting(), 1.2), READABLE), GENEROUS));
+      zoom(Math.min(Math.max(whole(), Math.min(fitting(), 1.2), READABLE), GENEROUS));
       canvas.scrollTo(0, 0);
     },
     in: () => zoom(scale * 1.25),
     out: () => zoom(scale / 1.25),
-    fit: () => zoom(Math.min(fitting(), GENEROUS)),
+    fit: () => zoom(Math.min(whole(), GENEROUS)),
   };
 }
 

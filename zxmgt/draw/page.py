@@ -122,7 +122,7 @@ def _section(subject: Any, view: str, gadgets: range | None) -> str:
 
 def _details(protocol: Protocol) -> Iterator[tuple[str, str]]:
     report = protocol.report()
-    levels = "{pauli:,} Pauli, {clifford:,} Clifford, {non_clifford:,} non-Clifford"
+    levels = "{pauli:,} Pauli\n{clifford:,} Clifford\n{non_clifford:,} non-Clifford"
     rows = [(name, f"{report[key]:,}") for key, name in _COSTS.items()]
     rows.append(("Corrections, by outcome", levels.format(**report["feedforward"])))
     if report["input"] is not None:

@@ -9,6 +9,7 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from zxmgt.diagram import Diagram
+from zxmgt.draw.excerpt import Excerpt
 from zxmgt.draw.labels import name_label
 from zxmgt.draw.scene import GREY, Box, Edge, Mark, Node, Panel, Scene, joint, line, text
 
@@ -33,6 +34,11 @@ class Rows:
         self.y |= {wire: start + PITCH * k for k, wire in enumerate(self.data)}
         self.between = start - 0.75 * PITCH
         self.bottom = max(self.y.values(), default=0)
+
+    @property
+    def heights(self) -> tuple[list[float], list[float]]:
+        """Those of the resource wires, and those of the data wires."""
+        return [self.y[wire] for wire in self.resource], [self.y[wire] for wire in self.data]
 
     def name(self, wire: int) -> str:
         diagram = self.diagram
@@ -98,6 +104,12 @@ class Piece:
     def numbered(self, source: int) -> Piece:
         ports = tuple(port._replace(source=source) for port in self.ports)
         return replace(self, ports=ports, source=source)
+
+
+def numbered(excerpt: Excerpt, drawn: Iterable[Sequence[Piece]]) -> list[Piece]:
+    """The pieces of each of an excerpt's elements, marked with that element's position."""
+    pairs = zip(excerpt.items, drawn, strict=True)
+    return [piece.numbered(position) for (position, _), pieces in pairs for piece in pieces]
 
 
 def schedule(pieces: Sequence[Piece], orders: Iterable[Iterable[int]] | None = None) -> list[float]:

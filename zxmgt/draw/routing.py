@@ -7,17 +7,22 @@ line at a gap, and moves sideways only between the lines.
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from functools import lru_cache
+from itertools import chain, pairwise
 
-from zxmgt.draw.scene import Box, Node, Point
+import numpy as np
+from numpy.typing import NDArray
+
+from zxmgt.draw.scene import Node, Point
 
 LINE = 52
 Path = tuple[Point, ...]
+Array = NDArray[np.float64]
 
 _CLEARANCE = 4
 _STEP = 4
+_BENDS = (14, 26, 40, 56, 75, 100, 130)
 
 
 def _between(a: Point, b: Point, t: float) -> Point:
@@ -34,15 +39,21 @@ def split(path: Path, position: float) -> tuple[Path, Path]:
     return (*path[: 3 * k], *first), (*second, *path[3 * k + 4 :])
 
 
-def samples(path: Path) -> Iterator[tuple[float, Point]]:
-    """Positions along a path, a few points apart, each with its point."""
+@lru_cache(maxsize=1 << 12)
+def _weights(count: int) -> Array:
+    t = np.linspace(0, 1, count)[:, None]
+    return np.hstack([(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t**2 * (1 - t), t**3])
+
+
+@lru_cache(maxsize=1 << 11)
+def traced(path: Path) -> Array:
+    """Rows (x, y, position) along a path, a few points apart."""
+    curves = []
     for k in range(len(path) // 3):
-        curve = (ax, ay), (bx, by), (cx, cy), (dx, dy) = path[3 * k : 3 * k + 4]
-        count = 1 + int(1.5 * sum(math.dist(*pair) for pair in pairwise(curve)) / _STEP)
-        for t in (j / count for j in range(count + 1)):
-            s = 1 - t
-            a, b, c, d = s * s * s, 3 * s * s * t, 3 * s * t * t, t * t * t
-            yield k + t, (a * ax + b * bx + c * cx + d * dx, a * ay + b * by + c * cy + d * dy)
+        controls = path[3 * k : 3 * k + 4]
+        count = 2 + int(1.5 * sum(math.dist(*pair) for pair in pairwise(controls)) / _STEP)
+        curves.append(_weights(count) @ [(*point, k + j / 3) for j, point in enumerate(controls)])
+    return np.vstack(curves)
 
 
 def _bent(start: Point, end: Point, bend: float) -> Path:
@@ -52,39 +63,43 @@ def _bent(start: Point, end: Point, bend: float) -> Path:
     return start, (first[0] + dx, first[1] + dy), (second[0] + dx, second[1] + dy), end
 
 
+def _hooked(start: Point, end: Point) -> Iterator[Path]:
+    """Curves that meet one end, or both, from straight above or below."""
+    (ax, ay), (bx, by) = start, end
+    for share in (0.6, 1) if ay != by else ():
+        rise = share * (by - ay)
+        first, second = (ax, ay + rise), (bx, by - rise)
+        yield start, _between(start, second, 0.5), second, end
+        yield start, first, _between(first, end, 0.5), end
+        yield start, first, second, end
+
+
 class Obstacles:
-    """The nodes of one picture, filed by line."""
+    """The nodes of one picture."""
 
     def __init__(self, nodes: Iterable[Node]) -> None:
-        self.lines: dict[int, list[tuple[Box, Node]]] = {}
-        for node in sorted(nodes, key=lambda node: node.x):
-            self.lines.setdefault(round(node.y / LINE), []).append((node.box, node))
+        self._index = {node: k for k, node in enumerate(dict.fromkeys(nodes))}
+        self._boxes = np.array([node.box for node in self._index], dtype=float).reshape(-1, 4)
 
-    def at(self, point: Point, margin: float = _CLEARANCE) -> Node | None:
-        """A node within a margin of a point."""
-        x, y = point
-        line = round(y / LINE)
-        if abs(y - line * LINE) > 10 + margin:
-            return None
-        row = self.lines.get(line, [])
-        k = bisect_left(row, x, key=lambda entry: entry[1].x)
-        for box, node in row[max(k - 1, 0) : k + 1]:
-            if (
-                abs(x - node.x) < box.width / 2 + margin
-                and abs(y - node.y) < box.height / 2 + margin
-            ):
-                return node
-        return None
+    def blocked(self, points: Array, margin: float, ends: Sequence[Node] = ()) -> NDArray[np.bool_]:
+        """For each point, whether it is within a margin of some node other than `ends`."""
+        points = points[:, :2]
+        low, high = self._boxes[:, :2] - margin, self._boxes[:, 2:] + margin
+        near = ((low < points.max(axis=0)) & (high > points.min(axis=0))).all(axis=1)
+        near[[self._index[end] for end in ends]] = False
+        (left, top), (right, bottom), x, y = low[near].T, high[near].T, points[:, :1], points[:, 1:]
+        return np.asarray(((left < x) & (x < right) & (top < y) & (y < bottom)).any(axis=1))
 
     def clear(self, path: Path, ends: Sequence[Node]) -> bool:
-        met = (self.at(point) for _, point in samples(path))
-        return all(node is None or node in ends for node in met)
+        return not self.blocked(traced(path), _CLEARANCE, ends).any()
 
     def _gap(self, line: int, x: float, jitter: float) -> float:
-        boxes = [box for box, _ in self.lines.get(line, [])]
-        sides = [side for box in boxes for side in (box.left - 8 - jitter, box.right + 8 + jitter)]
-        free = (each for each in (x, *sides) if not self.at((each, line * LINE), 6))
-        return min(free, key=lambda each: abs(each - x))
+        """The free place on a line that is nearest to x."""
+        y = line * LINE
+        boxes = self._boxes[(self._boxes[:, 1] <= y) & (y <= self._boxes[:, 3])]
+        options = np.concatenate([[x], boxes[:, 0] - 8 - jitter, boxes[:, 2] + 8 + jitter])
+        free = options[~self.blocked(np.stack([options, np.full_like(options, y)], axis=1), 6)]
+        return float(free[np.abs(free - x).argmin()])
 
     def _threaded(self, start: Point, end: Point, jitter: float) -> Path:
         first, last = round(start[1] / LINE), round(end[1] / LINE)
@@ -106,10 +121,18 @@ class Obstacles:
             path += [(ax, y), (ax, y), out, out, back, back, (bx, y), (bx, y), (bx, by)]
         return tuple(path)
 
-    def route(self, start: Node, end: Node, salt: int) -> Path:
-        """The straightest clear path. Edges with different `salt` tend to take different ones."""
-        sizes = (14, 26, 40, 56, 75)
-        for bend in (0, *(side * (size + salt % 4) for size in sizes for side in (1, -1))):
-            if self.clear(path := _bent(start.at, end.at, bend), (start, end)):
-                return path
-        return self._threaded(start.at, end.at, salt % 5)
+    def route(self, start: Node, end: Node, salt: int, known: Path | None = None) -> Path:
+        """A clear path: straight, or else the `known` one, or else the least bent.
+
+        Edges with different `salt` tend to take different paths.
+        """
+        bends = [side * (size + salt % 4) for size in _BENDS for side in (1, -1)]
+        options = chain(
+            [_bent(start.at, end.at, 0)],
+            [known] if known else [],
+            (_bent(start.at, end.at, bend) for bend in bends[:6]),
+            _hooked(start.at, end.at),
+            (_bent(start.at, end.at, bend) for bend in bends[6:]),
+        )
+        found = next((path for path in options if self.clear(path, (start, end))), None)
+        return found or self._threaded(start.at, end.at, salt % 5)

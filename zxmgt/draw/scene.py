@@ -107,6 +107,14 @@ class Edge(NamedTuple):
         xs, ys = zip(*self.points, strict=True)
         return Box(min(xs), min(ys), max(xs), max(ys))
 
+    @property
+    def strands(self) -> list[Edge]:
+        """The lines to draw: two for a double edge, which must be level or upright."""
+        if self.style != "double":
+            return [self]
+        dx, dy = (0, 1.2) if self.box.width else (1.2, 0)
+        return [self.moved(way * dx, way * dy)._replace(width=0.7) for way in (1, -1)]
+
     def moved(self, dx: float, dy: float) -> Edge:
         return self._replace(
             points=tuple((x + dx, y + dy) for x, y in self.points),
@@ -151,7 +159,7 @@ class Scene:
     def panels(self) -> list[Panel]:
         """Bands come first, and the highlights of single spiders last."""
         panels = (mark for mark in self.marks if isinstance(mark, Panel))
-        order = {"band": 0, "made": 2, "matched": 3}
+        order = {"band": -1, "correction": 0, "made": 2, "matched": 3}
         return sorted(panels, key=lambda panel: order.get(panel.kind, 1))
 
     @property

@@ -72,26 +72,23 @@ def stages_of(diagram: Diagram) -> dict[int, str]:
     return stages
 
 
-def bands(rows: Rows, box: Box) -> list[Mark]:
-    """Tinted, named backgrounds that set the resource apart from the data."""
-    if not rows.resource or not rows.data:
+def bands(resource: Sequence[float], data: Sequence[float], box: Box) -> list[Mark]:
+    """Tinted, named backgrounds that set apart the resource's wires and the data's, by height."""
+    if not resource or not data:
         return []
     left, right = box.left - text_width("resource", 10) - 20, box.right + 8
+    between = (max(resource) + min(data)) / 2
+    top, bottom = min(box.top - 6, min(resource) - 24), max(box.bottom + 6, max(data) + 24)
     marks: list[Mark] = []
-    for name, wires, top, bottom, fill, ink in (
-        ("resource", rows.resource, min(box.top - 6, -24), rows.between - 3, "#eaf2fc", BLUE),
-        (
-            "data",
-            rows.data,
-            rows.between + 3,
-            max(box.bottom + 6, rows.bottom + 24),
-            "#f5f5f2",
-            GREY,
-        ),
+    for name, heights, area, fill, ink in (
+        ("resource", resource, Box(left, top, right, between - 3), "#eaf2fc", BLUE),
+        ("data", data, Box(left, between + 3, right, bottom), "#f5f5f2", GREY),
     ):
-        middle = (rows.y[wires[0]] + rows.y[wires[-1]]) / 2
-        marks.append(Panel("band", Box(left, top, right, bottom), fill))
-        marks.append(text(name, left + 8, middle, size=10, ink=ink, prose=True))
+        middle = (min(heights) + max(heights)) / 2
+        marks += [
+            Panel("band", area, fill),
+            text(name, left + 8, middle, size=10, ink=ink, prose=True),
+        ]
     return marks
 
 
@@ -192,7 +189,7 @@ def sheet(
         line, headings, right = _staged(line, stages)
         spans: list[Span] = []
         scene, entering = wired(rows, line, entering, right, kets=kets, spans=spans)
-        scene += Scene.of(bands(rows, scene.box))
+        scene += Scene.of(bands(*rows.heights, scene.box))
         scene += Scene.of(decorate(line, spans) if decorate else ())
         y, kets = scene.box.top - 5, {}
         for name, left, right in headings:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import islice, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from zxmgt.diagram import Diagram
 from zxmgt.diagram.inspect import support
@@ -21,12 +21,22 @@ from zxmgt.draw.sheet import bands, data_ports, input_kets, input_note, wired
 from zxmgt.errors import ZxmgtError
 from zxmgt.rewrite.proof import Proof
 
-_LARGEST = Limit(1500, 40)
-_MOST_SPIDERS = 400
-_WORK = 40_000
-"""The most elements or vertices in all the diagrams that are drawn."""
 
-_MOST_PRINTED = 24
+class Room(NamedTuple):
+    """The most that is drawn of a proof.
+
+    Attributes:
+        work: Elements or vertices, in all its frames together.
+    """
+
+    diagram: Limit
+    vertices: int
+    steps: int
+    work: int
+
+
+ON_SCREEN = Room(Limit(1500, 40), 250, 1000, 40_000)
+PRINTED = Room(Limit(200, 20), 120, 40, 2000)
 
 MATCHED: Entry = swatch(AMBER), "matched by this step"
 MADE: Entry = swatch(SKY), "made by the step before"
@@ -43,7 +53,7 @@ class Frame:
 
     def highlighted(self, box: Box, *, made: bool) -> Scene:
         """The diagram with its halos, on bands that fill a box."""
-        halos = bands(self.rows, box) if self.rows else []
+        halos = bands(*self.rows.heights, box) if self.rows else []
         halos += [Panel("made", node.box.grown(4), SKY) for node in self.made if made]
         halos += [Panel("matched", node.box.grown(6), AMBER) for node in self.matched]
         return self.scene + Scene.of(halos)
@@ -53,11 +63,11 @@ def _size(diagram: Any) -> int:
     return len(diagram.elements) if isinstance(diagram, Diagram) else int(diagram.num_vertices())
 
 
-def is_drawable(proof: Proof[Any]) -> bool:
+def is_drawable(proof: Proof[Any], room: Room = ON_SCREEN) -> bool:
     ends = proof.start, proof.end
     if isinstance(proof.start, Diagram):
-        return all(is_small(end, _LARGEST) for end in ends)
-    return all(_size(end) <= _MOST_SPIDERS and end.num_edges() <= 2 * _MOST_SPIDERS for end in ends)
+        return all(is_small(end, room.diagram) for end in ends)
+    return all(_size(end) <= room.vertices and end.num_edges() <= 2 * room.vertices for end in ends)
 
 
 def _visible(pieces: Iterable[Piece]) -> tuple[Node, ...]:
@@ -120,8 +130,10 @@ def _gadget_frames(diagrams: Sequence[Diagram], places: Sequence[Sequence[int]])
 
 
 def _spider_frames(graphs: Sequence[Any], places: Sequence[Sequence[int]]) -> list[Frame]:
-    from zxmgt.draw.graphs import GraphLayout
+    from zxmgt.draw.graphs import GraphLayout, require_drawable
 
+    for graph in graphs:
+        require_drawable(graph)
     layout = GraphLayout(graphs)
     nodes = [layout.nodes(graph) for graph in graphs]
     made: list[set[Node]] = [set()]
@@ -138,18 +150,20 @@ def _spider_frames(graphs: Sequence[Any], places: Sequence[Sequence[int]]) -> li
     ]
 
 
-def frames_of(proof: Proof[Any], most: int = 1000) -> list[Frame]:
+def frames_of(proof: Proof[Any], room: Room = ON_SCREEN) -> list[Frame]:
     """A frame before each step, and one for the end. In a long proof, the later steps have none.
 
     Raises:
         ZxmgtError: Where the diagrams are too large to draw.
     """
-    if not is_drawable(proof):
+    if not is_drawable(proof, room):
         raise ZxmgtError(
-            "the diagrams of this proof are too large to draw step by step; "
-            "choose the view zx or overview"
+            "the diagrams of this proof are too large for one picture; "
+            "write an .html page, or choose the view zx"
         )
-    count = min(len(proof.steps), most, _WORK // max(_size(proof.start), _size(proof.end), 1))
+    count = min(
+        len(proof.steps), room.steps, room.work // max(_size(proof.start), _size(proof.end), 1)
+    )
     diagrams = [*islice(proof.diagrams(), count), proof.end]
     places = [step.at for step in proof.steps[:count]]
     draw = _gadget_frames if isinstance(proof.start, Diagram) else _spider_frames
@@ -171,7 +185,7 @@ def ending(proof: Proof[Any], frames: Sequence[Frame]) -> str:
 
 def proof_picture(proof: Proof[Any]) -> Scene:
     """The diagrams one below another, each under the rule that is applied to it next."""
-    frames = frames_of(proof, _MOST_PRINTED)
+    frames = frames_of(proof, PRINTED)
     figures = [frame.highlighted(frame.scene.box, made=False) for frame in frames]
     left = min(figure.box.left for figure in figures)
     titles = [

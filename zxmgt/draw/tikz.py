@@ -10,6 +10,9 @@ from zxmgt.draw.scene import Edge, Node, Panel, Point, Scene
 _LONGEST_SIDE = 16_000
 """TeX refuses a length above 16,383 points."""
 
+_FONT_SIZES: dict[float, float] = {11: 10, 13: 12}
+"""Computer Modern has only some sizes."""
+
 _SYMBOLS = {letter: rf"\{name} " for name, letter in GREEK.items()} | {
     "⊕": r"{\oplus}",
     "⊗": r"{\otimes}",
@@ -99,11 +102,9 @@ class _Picture:
             before, first, second, end = places[k - 1 : k + 3]
             straight = (first, second) == (before, end)
             path += f" -- {end}" if straight else f" .. controls {first} and {second} .. {end}"
-        style = {"solid": "", "dashed": ", dashed", "double": ", double, double distance=1.4pt"}
+        style = ", dashed" * (edge.style == "dashed")
         width = self.length(0.7 * edge.width if edge.width <= 1 else edge.width)
-        return (
-            rf"\draw[{self.colour(edge.colour)}, line width={width}pt{style[edge.style]}] {path};"
-        )
+        return rf"\draw[{self.colour(edge.colour)}, line width={width}pt{style}] {path};"
 
     def node(self, node: Node) -> str:
         options, x = [], node.x
@@ -122,7 +123,8 @@ class _Picture:
             options.append(f"anchor={anchor}")
         words = to_tex(node.text, prose=node.prose)
         if words:
-            size = self.length(node.size)
+            size = self.length(_FONT_SIZES.get(node.size, node.size))
+            options += [f"text height={self.length(0.7 * node.size)}pt", "text depth=1.5pt"]
             options += [
                 f"text={self.colour(node.ink)}",
                 rf"font=\fontsize{{{size}}}{{0}}\selectfont",
@@ -135,7 +137,7 @@ def to_tikz(scene: Scene) -> str:
     picture = _Picture(scene)
     body = [
         *map(picture.panel, scene.panels),
-        *map(picture.edge, scene.edges),
+        *(picture.edge(strand) for edge in scene.edges for strand in edge.strands),
         *(picture.node(node) for node in scene.nodes if node.text or node.shape != "none"),
     ]
     colours = [

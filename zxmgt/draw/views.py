@@ -13,7 +13,7 @@ from zxmgt.draw.feedforward import feedforward_picture
 from zxmgt.draw.figures import circuit_figure, picture, spider_figure, with_legend, zx_figure
 from zxmgt.draw.overview import overview
 from zxmgt.draw.scene import Scene
-from zxmgt.draw.steps import proof_picture
+from zxmgt.draw.steps import PRINTED, is_drawable, proof_picture
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.protocol import Protocol
 from zxmgt.rewrite.proof import Proof
@@ -21,7 +21,7 @@ from zxmgt.synthesis.lowering import lower
 
 PROOF_VIEWS = ("proof", "lemma", "reduction")
 _DIAGRAM_VIEWS = ("zx", "spiders", "circuit", "dependencies", "overview")
-_REDUCIBLE = Limit(200, 20)
+_REDUCIBLE = Limit(100, 12)
 
 
 def _is_graph(subject: object) -> bool:
@@ -104,6 +104,12 @@ def _overview(diagram: Diagram, gadgets: range | None) -> Scene:
 
 def scene_of(subject: Any, view: str | None = None, gadgets: range | None = None) -> Scene:
     """One view of a subject, with its legend."""
+    if (
+        view is None
+        and isinstance(subject, Proof)
+        and (gadgets or not is_drawable(subject, PRINTED))
+    ):
+        view = "zx"
     view = chosen_view(subject, view)
     shown = subject.end if isinstance(subject, Proof) else subject
     diagram = shown.diagram if isinstance(shown, Protocol) else shown
@@ -118,7 +124,7 @@ def scene_of(subject: Any, view: str | None = None, gadgets: range | None = None
             circuit = shown.circuit if isinstance(shown, Protocol) else lower(diagram)
             return picture(circuit, circuit_figure, gadgets)
         case "code":
-            return code_picture(diagram, shown.code)
+            return code_picture(shown, shown.code)
         case "feedforward":
             return feedforward_picture(shown, gadgets)
         case "dependencies":

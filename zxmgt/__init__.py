@@ -14,6 +14,7 @@ from zxmgt.api.explain import Explanation, explain
 from zxmgt.api.save import load, save
 from zxmgt.api.useful import Usefulness, useful
 from zxmgt.api.verify import Verification, verify
+from zxmgt.draw import render
 from zxmgt.errors import RuleError, ZxmgtError, ZxmgtWarning
 from zxmgt.formats.pyzx_graphs import from_pyzx, to_pyzx
 from zxmgt.formats.qiskit_circuits import from_qiskit, to_qiskit
@@ -37,6 +38,7 @@ __all__ = [
     "from_pyzx",
     "from_qiskit",
     "load",
+    "render",
     "save",
     "to_pyzx",
     "to_qiskit",

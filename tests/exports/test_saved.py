@@ -109,3 +109,10 @@ def test_fuzzed_files_are_read_or_refused(path):
         except zxmgt.ZxmgtError:
             refused += 1
     assert 100 < refused < 250
+
+
+def test_a_legacy_code_page_is_read_with_a_warning(tmp_path):
+    text = zxmgt.build("t").to_json().replace('"notes": []', '"notes": ["café"]')
+    (tmp_path / "saved.json").write_bytes(text.encode("cp1252"))
+    with pytest.warns(zxmgt.ZxmgtWarning, match="not UTF-8"):
+        assert zxmgt.load(tmp_path / "saved.json").notes == ("café",)

@@ -258,3 +258,10 @@ def test_simplified_exports_pass_the_independent_checker(gate, state, tmp_path):
     check_export().check(gate, tmp_path / "out.qasm", state)
     with pytest.raises(check_export().Wrong, match="fidelity"):
         check_export().check(gate, tmp_path / "out.qasm")
+
+
+@pytest.mark.parametrize("gate", ["X(3*pi/8)", "Z(-3*pi/8)"])
+def test_the_last_teleported_correction_takes_a_t_state(gate):
+    protocol = zxmgt.build(gate, teleport_corrections=True)
+    assert protocol.report()["resource_states_by_kind"].keys() & {"t", "tdg"}
+    assert right(protocol)

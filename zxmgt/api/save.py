@@ -123,4 +123,4 @@ def load(source: PathLike, *, rules: Iterable[Rule[Diagram]] = ()) -> Any:
     if text.lstrip().startswith("{") and not os.path.isfile(text):
         return from_json(text, rules=rules)
     name = "standard input" if source == "-" else os.fspath(source)
-    return from_json(read_text(source), name=name, rules=rules)
+    return from_json(read_text(source, warn_of_guess=True), name=name, rules=rules)

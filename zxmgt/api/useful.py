@@ -92,6 +92,12 @@ class Usefulness:
 
         return describe(self._certificate)
 
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        from zxmgt.draw.notebook import verdict_bundle
+        from zxmgt.protocol.usefulness.report import bloch_vector
+
+        return verdict_bundle(self, bloch=bloch_vector(self._certificate))
+
     def __repr__(self) -> str:
         return f"<Usefulness: {self.verdict}, nullity {self.nullity}>"
 

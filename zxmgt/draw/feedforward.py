@@ -12,7 +12,7 @@ from zxmgt.diagram.gates import conjugate, is_clifford
 from zxmgt.diagram.inspect import bits_read, dearest, is_pauli, parities
 from zxmgt.draw.excerpt import Excerpt, is_small
 from zxmgt.draw.figures import part, range_title, zx_figure
-from zxmgt.draw.labels import counted, name_label, operator_label
+from zxmgt.draw.labels import name_label, operator_label
 from zxmgt.draw.legend import Entry, legend
 from zxmgt.draw.pieces import Piece, Span
 from zxmgt.draw.scene import (
@@ -30,6 +30,7 @@ from zxmgt.draw.sheet import input_note
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.outcomes import LEVELS, corrections, outcome_levels
 from zxmgt.protocol.protocol import Protocol, Replacement
+from zxmgt.protocol.summary import counted
 
 _COLOURS = ("#5aa9ff", "#ff9d5c", "#35c29a", "#e884d2", "#c9b52e", "#9d85f5")
 

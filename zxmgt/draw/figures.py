@@ -21,13 +21,14 @@ from zxmgt.draw.excerpt import (
     is_small,
 )
 from zxmgt.draw.gadgets import spider_pieces
-from zxmgt.draw.labels import counted, operator_label
+from zxmgt.draw.labels import operator_label
 from zxmgt.draw.legend import legend
 from zxmgt.draw.overview import overview
 from zxmgt.draw.pieces import Rows
 from zxmgt.draw.scene import Scene, columns_of, heading, note, stacked
 from zxmgt.draw.sheet import Decoration, bands, input_note, sheet, stages_of
 from zxmgt.errors import ZxmgtError
+from zxmgt.protocol.summary import counted
 
 _FIRST_GADGETS = 12
 _MOST_LISTED = 60

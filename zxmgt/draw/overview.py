@@ -12,7 +12,7 @@ from typing import Literal
 from zxmgt.algebra import ones
 from zxmgt.diagram import Barrier, Branch, Correction, Diagram, Gate
 from zxmgt.diagram.inspect import dearest, support
-from zxmgt.draw.labels import counted, name_label
+from zxmgt.draw.labels import name_label
 from zxmgt.draw.legend import Entry, legend, swatch
 from zxmgt.draw.scene import (
     GREY,
@@ -28,6 +28,7 @@ from zxmgt.draw.scene import (
     stroke,
     text,
 )
+from zxmgt.protocol.summary import counted
 
 _COLUMNS, _ROWS = 60, 24
 _WIDTH, _ROW_HEIGHT, _BAR_HEIGHT = 720, 9, 44

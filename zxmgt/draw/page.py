@@ -13,7 +13,7 @@ from zxmgt.diagram import Diagram, Rotation
 from zxmgt.draw.code import code_rows
 from zxmgt.draw.dot import to_image
 from zxmgt.draw.excerpt import checked, gadget_positions, is_small
-from zxmgt.draw.labels import counted, operator_label, shortened
+from zxmgt.draw.labels import operator_label, shortened
 from zxmgt.draw.legend import entries
 from zxmgt.draw.scene import Box, Mark, Scene
 from zxmgt.draw.sheet import input_note
@@ -21,6 +21,7 @@ from zxmgt.draw.steps import MADE, MATCHED, ending, frames_of, is_drawable, rule
 from zxmgt.draw.views import PROOF_VIEWS, chosen_view, proof_of, scene_of, views_of
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.protocol import Protocol
+from zxmgt.protocol.summary import counted
 from zxmgt.rewrite.proof import Proof
 
 _TABS = {

@@ -13,13 +13,15 @@ from zxmgt.diagram import Diagram
 from zxmgt.diagram.inspect import support
 from zxmgt.draw.excerpt import Excerpt, Limit, is_small
 from zxmgt.draw.gadgets import spider_pieces
-from zxmgt.draw.labels import counted, shortened
+from zxmgt.draw.labels import shortened
 from zxmgt.draw.legend import Entry, legend, swatch
 from zxmgt.draw.pieces import GAP, Piece, Rows, schedule
 from zxmgt.draw.scene import AMBER, SKY, Box, Node, Panel, Scene, heading, note, stacked
 from zxmgt.draw.sheet import bands, data_ports, input_kets, input_note, wired
 from zxmgt.errors import ZxmgtError
+from zxmgt.protocol.summary import counted
 from zxmgt.rewrite.proof import Proof
+from zxmgt.rewrite.rule import Step
 
 
 class Room(NamedTuple):
@@ -100,6 +102,12 @@ def _identities(drawings: Sequence[Sequence[Piece]]) -> tuple[list[Piece], list[
     return pieces, orders
 
 
+def _matched(step: Step) -> Sequence[int]:
+    """What a step matches. Some rules name a run of elements by its two ends."""
+    runs = ("herald", "teleport", "push_layer", "merge_gates", "resynthesise")
+    return range(step.at[0], step.at[-1] + 1) if step.rule.name in runs else step.at
+
+
 def _involved(before: Diagram, after: Diagram, at: Sequence[int]) -> set[int]:
     """The positions of a match and, where one element travels, those that it meets on its way."""
     if len(at) != 2 or len(before.elements) != len(after.elements):
@@ -165,7 +173,7 @@ def frames_of(proof: Proof[Any], room: Room = ON_SCREEN) -> list[Frame]:
         len(proof.steps), room.steps, room.work // max(_size(proof.start), _size(proof.end), 1)
     )
     diagrams = [*islice(proof.diagrams(), count), proof.end]
-    places = [step.at for step in proof.steps[:count]]
+    places = [_matched(step) for step in proof.steps[:count]]
     draw = _gadget_frames if isinstance(proof.start, Diagram) else _spider_frames
     return draw(diagrams, places)
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import codecs
 import os
 import sys
+import warnings
 from typing import BinaryIO
 
-from zxmgt.errors import ZxmgtError
+from zxmgt.errors import ZxmgtError, ZxmgtWarning
 from zxmgt.formats.files import note_input
 from zxmgt.formats.limits import MAX_FILE_BYTES
 
@@ -20,11 +21,14 @@ _MARKS = (
 _CHUNK = 1 << 20
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], *, warn_of_guess: bool = False) -> str:
     """The text of a file, or of standard input for `-`, with every line ended by `\\n`.
 
     UTF-8, UTF-16 and UTF-32 are recognised. Other bytes are read as Windows-1252, which leaves
     the ASCII part of any legacy code page as it is.
+
+    Args:
+        warn_of_guess: Warn in that case, for a format in which more than comments may be affected.
     """
     name = os.fspath(path)
     try:
@@ -44,7 +48,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise
     except ValueError:
         raise ZxmgtError(f"cannot read {name!r}: it is not a valid file name") from None
-    return plain_lines(_decode(data, name))
+    return plain_lines(_decode(data, name, warn_of_guess))
 
 
 def plain_lines(text: str) -> str:
@@ -76,7 +80,7 @@ def _wide_encoding(data: bytearray) -> str | None:
     return None
 
 
-def _decode(data: bytearray, name: str) -> str:
+def _decode(data: bytearray, name: str, warn_of_guess: bool) -> str:
     wide = _wide_encoding(data)
     try:
         text = data.decode(wide or "utf-8")
@@ -86,6 +90,9 @@ def _decode(data: bytearray, name: str) -> str:
                 f"{name} starts as {wide.upper()} but is damaged at byte {error.start}; "
                 "save it again as UTF-8"
             ) from None
+        if warn_of_guess:
+            message = f"{name} is not UTF-8 at byte {error.start}, so it is read as Windows-1252"
+            warnings.warn(message, ZxmgtWarning, stacklevel=4)
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

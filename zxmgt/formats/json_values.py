@@ -65,6 +65,8 @@ class Codec(NamedTuple):
 
 def whole_number(limit: int) -> Codec:
     def read(data: Any) -> int:
+        if isinstance(data, float) and data.is_integer():
+            data = int(data)
         if not 0 <= expect(data, int, "a whole number") <= limit:
             raise Malformed(f"expected a number from 0 to {limit:,}")
         return int(data)

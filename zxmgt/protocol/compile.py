@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from zxmgt.algebra import HALF_PI
 from zxmgt.collector import collector_paused
 from zxmgt.diagram import Diagram, Measure, Rotation
 from zxmgt.errors import ZxmgtError
@@ -13,7 +12,7 @@ from zxmgt.protocol.priority import named_axes, put_dearest_first
 from zxmgt.protocol.protocol import Protocol
 from zxmgt.rewrite.cliffords import extract
 from zxmgt.rewrite.fusion import fuse_all
-from zxmgt.rewrite.inject import inject_all
+from zxmgt.rewrite.inject import inject_all, spare_quarter_turn
 from zxmgt.rewrite.merging import unfuse
 from zxmgt.rewrite.moves import defer_measurements, final_measurements
 from zxmgt.rewrite.rewriter import Rewriter
@@ -33,19 +32,15 @@ def _defer_final_measurements(work: Rewriter) -> None:
 
 
 def _reduce_to_t(work: Rewriter) -> None:
-    """Split a quarter turn off each rotation by 3pi/4, so that it takes an ordinary T state."""
-    elements = work.elements
-    places = [
-        position
-        for position, element in enumerate(elements)
+    spares = {
+        position: spare
+        for position, element in enumerate(work.elements)
         if type(element) is Rotation
         and element.angle.eighth_turns in (3, 5)
-        and element.axis.weight == 1
-    ]
-    for position in work.sweep_back(reversed(places)):
-        gadget = elements[position]
-        assert isinstance(gadget, Rotation)
-        work.apply(unfuse, position, angle=HALF_PI if gadget.angle.eighth_turns == 3 else -HALF_PI)
+        and (spare := spare_quarter_turn(element))
+    }
+    for position in work.sweep_back(reversed(spares)):
+        work.apply(unfuse, position, angle=spares[position])
         work.apply(extract, position)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from zxmgt.algebra import Angle, Parity, Pauli
+from zxmgt.algebra import HALF_PI, ZERO, Angle, Parity, Pauli
 from zxmgt.diagram import (
     Branch,
     Coin,
@@ -15,7 +15,7 @@ from zxmgt.diagram import (
     Resource,
     Rotation,
 )
-from zxmgt.diagram.decompose import collect, gate
+from zxmgt.diagram.decompose import collect, gate, rotation_gates
 from zxmgt.diagram.gates import is_clifford
 from zxmgt.diagram.inspect import walk
 from zxmgt.rewrite.rewriter import GadgetRule, Rewriter
@@ -102,6 +102,13 @@ inject = GadgetRule(
 )
 
 
+def spare_quarter_turn(gadget: Rotation) -> Angle:
+    """What to split off a rotation of one qubit by 3pi/4, so that it takes an ordinary T state."""
+    if gadget.angle.eighth_turns not in (3, 5) or gadget.axis.weight > 1:
+        return ZERO
+    return HALF_PI if gadget.angle.eighth_turns == 3 else -HALF_PI
+
+
 def _is_dyadic_magic(element: Element) -> bool:
     return isinstance(element, Correction) and (element.angle.level or 0) > 2
 
@@ -115,8 +122,12 @@ def _descended(arm: Sequence[Element], wire: int, bit: int) -> tuple[list[Elemen
             element = Branch(element.tests, tuple(body), tuple(otherwise))
         while isinstance(element, Correction) and _is_dyadic_magic(element):
             # The new bit stays 0 where the branch is not taken, so its correction needs no nesting.
-            *steps, correction = _injected(Rotation(element.axis, element.angle), wire, bit)
-            elements.append(Branch((element.parity,), tuple(steps)))
+            gadget = Rotation(element.axis, element.angle)
+            spare = spare_quarter_turn(gadget)
+            *steps, correction = _injected(Rotation(gadget.axis, gadget.angle - spare), wire, bit)
+            elements.append(
+                Branch((element.parity,), (*rotation_gates(gadget.axis, spare), *steps))
+            )
             element, bit = correction, bit + 1
         elements.append(element)
     return elements, bit

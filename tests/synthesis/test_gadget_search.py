@@ -3,6 +3,7 @@ import multiprocessing
 import random
 import re
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -97,6 +98,10 @@ def test_any_resource_and_input(seed, method):
         return
     key = "two_qubit_depth" if objective == "depth" else "two_qubit_gates"
     assert after[key] <= before[key]
+    assert (
+        objective == "depth"
+        or after["feedforward_two_qubit_gates"] <= before["feedforward_two_qubit_gates"]
+    )
     if len(plain.teleportation.coins) == len(plain.teleportation.bits):
         old, new = before["feedforward"], after["feedforward"]
         assert new["non_clifford"] <= old["non_clifford"]
@@ -141,6 +146,18 @@ def test_fewer_gates_than_pytket():
         theirs.append(pytket_cost(axes, qubits))
     assert all(a <= b for a, b in zip(ours, theirs, strict=True))
     assert sum(ours) <= 0.9 * sum(theirs)
+
+
+@pytest.mark.parametrize("angle", ["pi/4", "0.3"])
+def test_shared_feedforward_is_cheaper_and_verified(angle):
+    gate = t_gates(random_axes(random.Random(9), 7, 5), 7).replace("pi/4", angle)
+    plain, found = (zxmgt.build(gate, effort=level) for level in (1, 2))
+    before, after = (each.report()["feedforward_two_qubit_gates"] for each in (plain, found))
+    assert after < 0.75 * before
+    assert zxmgt.verify(gate, found.to_qasm()).verdict == "equal"
+    *rest, ladder = found.circuit.elements
+    faulty = found.circuit.with_elements([*rest, replace(ladder, tests=ladder.tests[1:])])
+    assert zxmgt.verify(gate, faulty).verdict == "different"
 
 
 def test_a_gate_of_many_blocks():

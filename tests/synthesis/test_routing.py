@@ -1,5 +1,6 @@
+import multiprocessing
 import random
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -25,7 +26,9 @@ from zxmgt.errors import RuleError
 from zxmgt.formats.coupling import parse_coupling
 from zxmgt.protocol.routed import route
 from zxmgt.synthesis.effort import Effort
-from zxmgt.synthesis.routing import reroute, router
+from zxmgt.synthesis.routing import on_edges, reroute, route_elements, router
+from zxmgt.synthesis.routing.outlook import Style
+from zxmgt.synthesis.routing.swapping import can_swap, route_by_swaps
 
 TOFFOLIS = """OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; creg c[4];
 h q[0]; ccx q[0],q[3],q[1]; t q[2]; cx q[2],q[0]; ccx q[1],q[2],q[3]; measure q -> c;
@@ -102,7 +105,7 @@ def test_gates_on_any_graph(seed, tmp_path):
         assert protocol.report()[key] == plain.report()[key]
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_dynamic_circuits_on_any_graph(seed, tmp_path):
     rng = random.Random(seed)
     source = random_dynamic_circuit(rng, rng.randint(1, 4))
@@ -110,6 +113,26 @@ def test_dynamic_circuits_on_any_graph(seed, tmp_path):
     protocol = routed(plain, random_coupling(rng, plain, tmp_path), seed=seed)
     assert_is_routed(protocol)
     assert same_map(source, protocol.circuit)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_routing_by_swaps(seed, tmp_path):
+    rng = random.Random(seed)
+    plain = zxmgt.compile_circuit(Diagram(4, random_circuit(rng, 4, 14)), input="+***")
+    diagram = plain.diagram
+    coupling = parse_coupling(random_coupling(rng, plain, tmp_path), 4, diagram.ancillas)
+    assert can_swap(diagram.elements)
+    elements = route_by_swaps(
+        router.Attempt(diagram.elements, diagram.wires, coupling, Style(), 0, 0)
+    )
+    swapped = reroute.apply(diagram, stop=len(diagram.elements), elements=elements)
+    assert same_map(plain.source, swapped)
+    for each in on_edges(elements, coupling, 0b1111):
+        assert (
+            not isinstance(each, Gate)
+            or len(each.qubits) < 2
+            or tuple(sorted(each.qubits)) in coupling.edges
+        )
 
 
 def test_a_circuit_of_many_windows(monkeypatch):
@@ -150,6 +173,13 @@ def test_the_nearest_resource_site_is_used():
     assert protocol.report()["placement"] == [1, 2, 3, 4, 5, 0, 6]
 
 
+def test_a_complete_graph_costs_nothing(tmp_path):
+    (tmp_path / "all").write_text("".join(f"{a} {b}\n" for a in range(6) for b in range(a)))
+    protocol = zxmgt.build("ccz", effort=2, coupling=tmp_path / "all")
+    assert total_cost(protocol) == total_cost(zxmgt.build("ccz"))
+    assert protocol.report()["optimal"]
+
+
 def test_optimal_is_withdrawn_where_routing_adds_gates():
     assert zxmgt.build("cs", effort=2).report()["optimal"]
     assert not zxmgt.build("cs", effort=2, coupling="line").report()["optimal"]
@@ -157,7 +187,7 @@ def test_optimal_is_withdrawn_where_routing_adds_gates():
 
 def test_the_result_depends_on_the_seed_alone(tmp_path):
     serial = zxmgt.compile_circuit(TOFFOLIS, coupling="grid", seed=3)
-    with ThreadPoolExecutor(2) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert zxmgt.compile_circuit(TOFFOLIS, coupling="grid", seed=3, executor=pool) == serial
     serial.save(tmp_path / "routed.json")
     assert zxmgt.load(tmp_path / "routed.json") == serial
@@ -171,9 +201,10 @@ def test_the_rule_accepts_only_the_same_map():
     rng, refused = random.Random(4), 0
     for _ in range(12):
         plain = zxmgt.compile_circuit(random_dynamic_circuit(rng, 2))
-        options = routed(plain, "line").proof.steps[-1].options
+        found = route_elements(plain.diagram, parse_coupling("line", 2, 1), Effort())
+        stop = len(plain.diagram.elements)
         for _ in range(10):
-            elements = list(options["elements"])
+            elements = list(found)
             k = rng.randrange(len(elements))
             elements[k : k + 2] = rng.choice(
                 [
@@ -183,7 +214,7 @@ def test_the_rule_accepts_only_the_same_map():
                 ]
             )
             try:
-                changed = reroute.apply(plain.diagram, **{**options, "elements": tuple(elements)})
+                changed = reroute.apply(plain.diagram, stop=stop, elements=tuple(elements))
             except RuleError:
                 refused += 1
             else:

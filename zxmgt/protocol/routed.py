@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import Any
 
-from zxmgt.diagram import Diagram, Measure
+from zxmgt.diagram import Branch, Diagram, Element, Gate, Measure, Resource
 from zxmgt.diagram.inspect import support
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.cheaper import rewritten
@@ -15,6 +16,7 @@ from zxmgt.protocol.protocol import Protocol
 from zxmgt.protocol.report import correction_text
 from zxmgt.protocol.summary import shortened
 from zxmgt.synthesis.effort import Effort
+from zxmgt.synthesis.links import ranking
 from zxmgt.synthesis.lowering import lower
 from zxmgt.synthesis.routing import Coupling, on_edges, reroute, route_elements
 
@@ -54,6 +56,29 @@ def _gate_facts(before: Protocol, circuit: Diagram) -> dict[str, Any]:
     return facts
 
 
+def _unprepared(circuit: Diagram) -> list[Element]:
+    return [each for each in circuit.elements if not isinstance(each, Resource)]
+
+
+def _on_graph(elements: Sequence[Element], edges: Container[tuple[int, ...]]) -> bool:
+    return all(
+        _on_graph(each.body + each.otherwise, edges)
+        if isinstance(each, Branch)
+        else not isinstance(each, Gate) or len(each.qubits) < 2 or (*sorted(each.qubits),) in edges
+        for each in elements
+    )
+
+
+def _rerouted(protocol: Protocol, coupling: Coupling, effort: Effort) -> Protocol:
+    diagram, data = protocol.diagram, protocol.diagram.qubits
+    stop = _before_final_measurements(diagram)
+    elements = route_elements(diagram.with_elements(diagram.elements[:stop]), coupling, effort)
+    routed = rewritten(protocol, reroute, stop=stop, elements=elements)
+    gates = on_edges(lower(routed.diagram).elements, coupling, (1 << data) - 1)
+    wires = max([routed.diagram.wires, *(support(each).bit_length() for each in gates)])
+    return replace(routed, circuit=replace(routed.diagram, elements=gates, ancillas=wires - data))
+
+
 def route(protocol: Protocol, coupling: Coupling, effort: Effort) -> Protocol:
     """The protocol on a graph. Resources open on resource sites, and data ends where it began.
 
@@ -67,15 +92,11 @@ def route(protocol: Protocol, coupling: Coupling, effort: Effort) -> Protocol:
         raise ZxmgtError(
             f"the protocol needs {data} sites for data and {diagram.ancillas} for resources"
         )
-    stop = _before_final_measurements(diagram)
-    elements = route_elements(diagram.with_elements(diagram.elements[:stop]), coupling, effort)
-    routed = rewritten(protocol, reroute, stop=stop, elements=elements)
-    gates = on_edges(lower(routed.diagram).elements, coupling, (1 << data) - 1)
-    wires = max([routed.diagram.wires, *(support(each).bit_length() for each in gates)])
-    circuit = replace(routed.diagram, elements=gates, ancillas=wires - data)
-    facts, note = _placement(coupling, wires)
+    routed, rank = _rerouted(protocol, coupling, effort), ranking(effort.objective)
+    if _on_graph(protocol.circuit.elements, set(coupling.edges)):
+        routed = min(protocol, routed, key=lambda each: rank(_unprepared(each.circuit)))
+    circuit = routed.circuit
+    facts, note = _placement(coupling, circuit.wires)
     if protocol.code is not None:
         facts |= _gate_facts(protocol, circuit)
-    return replace(
-        routed, circuit=circuit, facts={**protocol.facts, **facts}, notes=(*protocol.notes, note)
-    )
+    return replace(routed, facts={**protocol.facts, **facts}, notes=(*protocol.notes, note))

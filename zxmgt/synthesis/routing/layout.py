@@ -5,7 +5,7 @@ Signs play no part in choosing links, so they are left to the step that writes t
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from zxmgt.synthesis.links import Link, X, Y, Z
@@ -19,6 +19,10 @@ _OTHERS = {X: (Z, Y), Z: (X, Y), Y: (X, Z)}
 Letters = tuple[tuple[int, int], ...]
 """Links on one edge, each as its two letters."""
 
+_WORTH = 0.7
+"""The share of its cost that a link must promise to save, since the promise is too low."""
+
+_LINKS: list[Letters] = [((a, b),) for a in _OTHERS for b in _OTHERS]
 _SWAP: Letters = ((Z, X), (X, Z), (Z, X))
 
 
@@ -134,17 +138,36 @@ class Layout:
                     score = cost * len(letters) + price(*after) - before
                     score += outlook.noise * outlook.rng.random()
                     if best is None or score < best[0]:
-                        best = score, v, letters, after, cost
+                        best = score, v, letters, cost
             assert best is not None
-            _, v, letters, (columns[u], columns[v]), cost = best
-            self.cost += cost * len(letters)
-            for on_u, on_v in letters:
-                self.script = self.script, Link(u, on_u, v, on_v)
+            _, v, letters, cost = best
+            self._apply(u, v, letters, cost)
             if self.held >> v & 1:
                 self.held ^= 1 << u | 1 << v
             pending.remove(u)
             if v != root:
                 pending.add(v)
+
+    def tidy(self, sites: Iterable[int], network: Network, outlook: Outlook) -> None:
+        """Apply links beside these sites for as long as one promises to be worth its cost."""
+        columns, pending = self.columns, set(sites)
+        while pending:
+            u = pending.pop()
+            for v, cost in network.links(u).items():
+                if v in pending:
+                    continue
+                price = EdgePrice(columns, u, v, network, outlook)
+                after, way = min((price(*_linked(columns[u], columns[v], w)), w) for w in _LINKS)
+                if price(columns[u], columns[v]) - after > cost * _WORTH:
+                    self._apply(u, v, way, cost)
+                    pending.update((u, v))
+                    break
+
+    def _apply(self, u: int, v: int, letters: Letters, cost: int) -> None:
+        self.columns[u], self.columns[v] = _linked(self.columns[u], self.columns[v], letters)
+        self.cost += cost * len(letters)
+        for on_u, on_v in letters:
+            self.script = self.script, Link(u, on_u, v, on_v)
 
     def gather_pair(
         self, first: int, second: int, root: int, network: Network, outlook: Outlook

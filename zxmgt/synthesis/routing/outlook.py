@@ -32,6 +32,7 @@ class Style(NamedTuple):
         reach: The share for each site between a port and its furthest letters.
         home: The price of each step between a letter of the pending Clifford and its home.
         last_letter: What such a letter counts, in steps, while that Clifford is being undone.
+        tidy: Whether to spend links on making rows lighter, which stands in for a beam.
     """
 
     width: int = 1
@@ -42,6 +43,7 @@ class Style(NamedTuple):
     reach: float = 1.0
     home: float = 0.05
     last_letter: float = 2.0
+    tidy: bool = False
 
 
 class Outlook(NamedTuple):

@@ -81,6 +81,18 @@ class Planner:
             return candidates[0]
         return min(candidates, key=lambda root: sum(map(net.tree(root).cost, supports)))
 
+    def _vacancy(self, vacant: int, support: Sequence[int], outlook: Outlook) -> int:
+        """The vacant resource site that is nearest to an axis."""
+        whole = network(self.coupling, self.coupling.all_sites)
+        distances = [whole.tree(site).distance for site in support[:_ROOTS]]
+        return min(
+            ones(vacant & self.coupling.resource_sites),
+            key=lambda site: (
+                sum(each[site] for each in distances) / len(distances)
+                + outlook.noise * self.rng.random()
+            ),
+        )
+
     def _open(self, layout: Layout, event: int, outlook: Outlook) -> tuple[int, ...]:
         """Open a resource beside the operator that it is first measured with."""
         net, qubits = self._network(layout), self.window.opens[event]
@@ -88,10 +100,10 @@ class Planner:
         root = min(net.ports, key=lambda port: net.ports[port] + net.tree(port).cost(support))
         if len(qubits) == 1 and not layout.live & self.coupling.resource_sites:
             layout.gather(event, root, net, outlook)
-        distance = network(self.coupling, self.coupling.all_sites).tree(root).distance
-        sites = sorted(ones(net.vacant & self.coupling.resource_sites), key=distance.__getitem__)[
-            : len(qubits)
-        ]
+        sites: list[int] = []
+        for qubit in qubits:
+            support = layout.support(self.window.reading[qubit], net.sites) or [root]
+            sites.append(self._vacancy(net.vacant & ~sum(1 << s for s in sites), support, outlook))
         for site, qubit in zip(sites, qubits, strict=True):
             layout.columns[site] = self.start[qubit]
             layout.live |= 1 << site
@@ -154,6 +166,10 @@ class Planner:
                 outlook = outlook._replace(noise=_VARIATION)
             self._take(child, event, outlook)
             self._take_free(child, outlook)
+            if self.style.tidy:
+                net = self._network(child)
+                changed = (s for s in net.sites if child.columns[s] is not layout.columns[s])
+                child.tidy(changed, net, self._outlook(child))
             yield child
 
     def _promise(self, layout: Layout, outlook: Outlook) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -43,6 +44,7 @@ class Attempt(NamedTuple):
 
     Attributes:
         wires: How many wires the elements use.
+        may_give_up: Whether to stop at the deadline, instead of hurrying to the end.
     """
 
     elements: tuple[Element, ...]
@@ -51,6 +53,7 @@ class Attempt(NamedTuple):
     style: Style
     seed: int
     deadline: float
+    may_give_up: bool = False
 
 
 class _Writer:
@@ -171,6 +174,8 @@ class _Router:
     def run(self, elements: Sequence[Element]) -> tuple[Element, ...]:
         attempt, remaining = self.attempt, iter(elements)
         while True:
+            if attempt.may_give_up and time.time() >= attempt.deadline:
+                raise TimeoutError
             window, fence = self._read(remaining)
             planner = Planner(
                 window, attempt.coupling, self.homes, attempt.style, self.rng, attempt.deadline
@@ -189,6 +194,21 @@ class _Router:
             if fence is None:
                 return tuple(merge_one_qubit_gates(self.output))
             self._fence(fence, sites)
+
+
+def bring_home(attempt: Attempt, sites: Mapping[int, int]) -> tuple[Element, ...]:
+    """Gates that take each data qubit from its site among `sites` to its own."""
+    router = _Router(attempt, {wire: wire for wire in sites}, random.Random(attempt.seed))
+    router.pairs = {wire: pair_on(site) for wire, site in sites.items()}
+    return router.run(())
+
+
+def route_in_time(attempt: Attempt) -> tuple[Element, ...] | None:
+    """`route_once`, or None if the attempt gave up."""
+    try:
+        return route_once(attempt)
+    except TimeoutError:
+        return None
 
 
 def route_once(attempt: Attempt) -> tuple[Element, ...]:

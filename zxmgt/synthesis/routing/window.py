@@ -36,6 +36,7 @@ class Window:
         leaders: The resources that may open only while no other is open.
         partner: For a release, the row of its X.
         opens: For a resource, its columns.
+        reading: For each such column, a measurement in which its qubit takes part.
         costly: The rows that are likely to need gates, each axis once.
         final: For each wire that is live at the end, the row of its Z.
     """
@@ -69,6 +70,7 @@ class Window:
         rows += [operator for pair in pairs.values() for operator in pair]
         self.blockers = _blockers(events, Columns(rows, width), self.partner, self.opens)
         self.costly = self.leaders = 0
+        self.reading: dict[int, int] = {}
         for unit in _units(self.needs, self.opens, open_qubits):
             self._bind(unit, rows)
             if unit[0] in self.opens and (unit[0] or not open_qubits):
@@ -85,7 +87,10 @@ class Window:
             if self.needs[i] is Need.VACANCIES:
                 self.blockers[i] |= earlier
                 measured = (j for j in range(i, unit.stop) if self.needs[j] is Need.RESOURCE_SITE)
-                rows[i] = rows[next(measured, i)]
+                readings = list(measured)
+                rows[i] = rows[readings[0]] if readings else rows[i]
+                for column in self.opens[i]:
+                    self.reading[column] = next((j for j in readings if rows[j].z >> column & 1), i)
             if self.needs[i] in (Need.VACANCIES, Need.WHOLE_QUBIT):
                 earlier |= 1 << i
             axis = rows[i].masked(~own).unsigned

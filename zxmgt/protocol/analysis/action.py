@@ -48,7 +48,7 @@ def clifford_rotations(frame: Frame) -> list[tuple[Pauli, Angle]]:
     >>> frame = Frame(2)
     >>> frame.append("cz", (0, 1))
     >>> [f"{axis}({angle})" for axis, angle in clifford_rotations(frame)]
-    ['Z0*Z1(-pi/2)', 'Z1(pi/2)', 'Z0(pi/2)']
+    ['Z1(pi/2)', 'Z0*Z1(-pi/2)', 'Z0(pi/2)']
     """
     letters = [Pauli.on(q, letter) for q in range(len(frame.xs) // 2) for letter in "XZ"]
     axes = []

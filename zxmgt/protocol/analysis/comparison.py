@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from zxmgt.protocol.analysis.conditions import ALWAYS, NEVER, Condition
 from zxmgt.protocol.analysis.precision import Precision, Rounding
-from zxmgt.protocol.analysis.propagation import find_witness
+from zxmgt.protocol.analysis.propagation import find_conjugate, find_witness
 from zxmgt.protocol.analysis.remainder import Remainder, remainder
 from zxmgt.protocol.analysis.witness import Side, Witness
 
@@ -64,13 +64,15 @@ def compare(a: Side, b: Side, tolerance: float | None = None) -> Finding:
         return Finding("different", "matrices", result)
     if result:
         return Finding("equal", "matrices", tolerance=channels.equal_within)
+    if witness := find_conjugate(left, precision):
+        return Finding("different", "rewriting", witness)
     return Finding("unknown", None, gadgets_left=sum(1 for _ in left.sweep.form.word))
 
 
 def _prove(
     a: Side, b: Side, tolerance: float, collapse: bool, known: Remainder | None
 ) -> float | None:
-    """The rounding that a proof needs, taking few recorded outcomes case by case; None for none."""
+    """The rounding that a proof needs, taking a few outcomes case by case; None for none."""
 
     def attempt(assumed: Mapping[Hashable, Condition]) -> Remainder:
         rounding = Rounding(tolerance) if tolerance else None
@@ -79,8 +81,7 @@ def _prove(
     left = known or attempt({})
     if left.is_identity:
         return left.rounded
-    names = {*left.sweep.records, *left.reference.records, *left.sweep.shared_coins}
-    steering = sorted(names & left.outcomes(), key=repr)
+    steering = sorted(left.outcomes(), key=repr)
     if not steering or len(a.elements) + len(b.elements) << len(steering) > _MOST_CASE_ELEMENTS:
         return None
     error = 0.0

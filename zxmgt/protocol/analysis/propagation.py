@@ -5,6 +5,7 @@ The cost depends on the gadgets that a Pauli meets, and not on the number of qub
 
 from __future__ import annotations
 
+import itertools
 import math
 import random
 from collections.abc import Collection, Hashable, Iterator
@@ -12,19 +13,23 @@ from collections.abc import Collection, Hashable, Iterator
 from zxmgt.algebra import IDENTITY, Pauli
 from zxmgt.algebra.hierarchy import hierarchy_level
 from zxmgt.algebra.pauli import anticommuting_pair
+from zxmgt.protocol.analysis.action import action
 from zxmgt.protocol.analysis.conditions import NEVER, holds, variables
+from zxmgt.protocol.analysis.heralded import at_outcome
 from zxmgt.protocol.analysis.normal_form import NormalForm
 from zxmgt.protocol.analysis.precision import Precision, split
 from zxmgt.protocol.analysis.remainder import Remainder
 from zxmgt.protocol.analysis.signed_frame import Image, signed
 from zxmgt.protocol.analysis.sweep import Sweep
 from zxmgt.protocol.analysis.witness import LETTERS, Inputs, Witness
+from zxmgt.protocol.analysis.word import Gadget
 
 PauliSum = dict[Pauli, tuple[float, float]]
 """For each unsigned Pauli, its coefficient and the sum of the sizes of all that went into it."""
 
 _MOST_TERMS = 2048
 _MOST_STEPS = 600_000
+_MOST_WAITING = 64
 _NOISE = 1e-9
 """Far more than the relative error of that many floating-point steps."""
 
@@ -68,15 +73,6 @@ class _Branch:
         """Whether a number is more than rounding can account for."""
         return abs(value) > _NOISE * size + 2 * self.precision.tolerance
 
-    def history(self, sweep: Sweep) -> tuple[tuple[int, int], ...]:
-        """The branch's measurements, without those whose outcomes it leaves open."""
-        records = sweep.records.keys()
-        return tuple(
-            (bit, int(holds(outcome, self.ones)))
-            for bit, outcome in sweep.history
-            if not records or records.isdisjoint(variables([outcome]))
-        )
-
     def is_magic_layer(self) -> bool:
         """Whether the gadgets commute, act on the unknown qubits alone, and are not Clifford."""
         axes = [axis for axis, _ in self.gadgets]
@@ -84,6 +80,16 @@ class _Branch:
             return False
         apart = not any(axis.support & self.form.fixed for axis in axes)
         return apart and hierarchy_level(self.gadgets) not in (1, 2)
+
+
+def _history(sweep: Sweep, ones: Collection[Hashable]) -> tuple[tuple[int, int], ...]:
+    """A branch's measurements, without those whose outcomes it leaves open."""
+    records = sweep.records.keys()
+    return tuple(
+        (bit, int(holds(outcome, ones)))
+        for bit, outcome in sweep.history
+        if not records or records.isdisjoint(variables([outcome]))
+    )
 
 
 def _add(terms: PauliSum, pauli: Pauli, value: float, size: float) -> None:
@@ -117,11 +123,11 @@ def find_witness(left: Remainder, precision: Precision) -> Witness | None:
                 _add(terms, wanted, -1.0, 1.0)
                 if found := _telling_input(terms, branch, inputs):
                     reason = "the outputs differ"
-                    return Witness(reason, found[0], left.side, branch.history(sweep), found[1])
+                    return Witness(reason, found[0], left.side, _history(sweep, ones), found[1])
         if branch.is_magic_layer():
             shown = " ".join(f"{axis}({angle})" for axis, angle in branch.gadgets)
             reason = f"the two differ by Cliffords and {shown}, which is not Clifford"
-            return Witness(reason, None, left.side, branch.history(sweep))
+            return Witness(reason, None, left.side, _history(sweep, ones))
         if (steps := branch.steps) < 0:
             break
     return None
@@ -162,3 +168,55 @@ def find_revealed(sweep: Sweep, precision: Precision) -> Pauli | None:
         if real:
             return max(real, key=lambda pauli: abs(terms[pauli][0]))
     return None
+
+
+def find_conjugate(left: Remainder, precision: Precision) -> Witness | None:
+    """An outcome on which the remainder is a change of basis of a few gadgets that do something.
+
+    A fault deep in a circuit leaves V† E V, with V all that came before it. That is the identity
+    only if E is, so gadgets are moved from its start to its end for as long as they cancel.
+    """
+    coins, sweep, diagram = left.outcomes(), left.sweep, left.side.diagram
+    if not left.plain_reference or diagram.input or not coins.isdisjoint(sweep.records):
+        return None
+    done = action(sweep.form, range(diagram.qubits))
+    if done is None or precision.tolerance:
+        return None
+    trials = 2 + _MOST_STEPS // (20 * len(done.rotations) + 1000)
+    for ones in itertools.islice(_trial_outcomes(coins), trials):
+        core = Sweep(NormalForm(diagram.qubits))
+        core.run(at_outcome(done, ones))
+        moved = _cancel_ends(core.form)
+        branch = _Branch(core.form, (), precision, _MOST_STEPS // trials + 100 * diagram.qubits)
+        for row in range(2 * diagram.qubits):
+            if (terms := branch.on_input(core.form.frame.row(row))) is None:
+                continue
+            _add(terms, letter := Pauli.on(row >> 1, "XZ"[row & 1]), -1.0, 1.0)
+            if any(branch.is_real(*term) for term in terms.values()):
+                reason = (
+                    "one followed by the inverse of the other is not the identity: in the basis "
+                    f"reached after {moved:,} of its rotations, it changes {letter}"
+                )
+                return Witness(reason, None, left.side, _history(sweep, ones))
+    return None
+
+
+def _cancel_ends(form: NormalForm) -> int:
+    """Conjugate a unitary by its first gadgets while its last ones cancel them; count them."""
+    moved, waiting = 0, list[Gadget]()
+    for gadget in list(form.word):
+        if not gadget.angles or any(each.clashes(gadget.x, gadget.z) for each in waiting):
+            waiting += [gadget] * bool(gadget.angles)
+        else:
+            x, z, _, _ = form.frame.image(gadget.axis)
+            last = form.word.latest.get((x, z))
+            if last is None or last is gadget or form.word.is_blocked(last):
+                waiting.append(gadget)
+            else:
+                angles, gadget.angles = gadget.angles, {}
+                form.fuse(gadget, ())
+                form.rotate(gadget.axis, angles.items())
+                moved += 1
+        if len(waiting) > _MOST_WAITING:
+            break
+    return moved

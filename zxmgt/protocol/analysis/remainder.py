@@ -13,6 +13,7 @@ from zxmgt.protocol.analysis.normal_form import NormalForm
 from zxmgt.protocol.analysis.precision import Rounding
 from zxmgt.protocol.analysis.signed_frame import Image, SignedFrame, signed
 from zxmgt.protocol.analysis.sweep import Sweep
+from zxmgt.protocol.analysis.undoing import undo
 from zxmgt.protocol.analysis.witness import Side
 
 
@@ -95,10 +96,7 @@ def remainder(
         shared = records.get(wire)
         wires.append(form.add_wire() if shared is None else shared)
     form.frame = _relative_frame(form, undone.frame, wires)
-    for gadget in reversed(list(undone.word)):
-        if form.stirred:
-            ours.settler.settle()
-        form.rotate(gadget.axis, [(hub, -angle) for hub, angle in gadget.angles.items()])
+    undo(ours, list(undone.word))
     ours.settler.finish()
     ours.settler.absorb_layer()
     bits_agree = _public(ours) == _public(theirs) and ours.shared_coins == theirs.shared_coins

@@ -24,6 +24,11 @@ class Settler:
         self._flipped: dict[Term, dict[Gadget, None]] = {}
         self._rest: dict[Term, int] = {}
 
+    @property
+    def is_done(self) -> bool:
+        """Whether no outcome was left on a hub at the last attempt."""
+        return not self._flipped
+
     def settle(self) -> None:
         """Try each outcome whose gadgets have changed."""
         terms = self._collect()

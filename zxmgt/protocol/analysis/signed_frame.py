@@ -205,6 +205,8 @@ class SignedFrame:
         xs, zs, powers, watched = self.xs, self.zs, self.powers, self.watched
         a, b, power, flips = image
         flips = NEVER if outcome is None else flips ^ outcome
+        if ONE in flips:
+            power, flips = power + 2, flips - {ONE}
         if rows is None or not pivot & watched:
             visited: Iterable[int] = range(len(xs))
         else:

@@ -46,7 +46,7 @@ class Sweep:
     Args:
         public: For each bit that is compared, a number shared with the other circuit.
         coins: The supply of variables for coins.
-        assumed: Constants to read in place of the variables of some records.
+        assumed: Constants to read in place of some variables.
         collapse: Make each deferred axis a stabilizer, with the outcome as its sign. Phases that
             depend on the outcome then vanish, but so does fusion of them across the measurement.
 
@@ -153,6 +153,9 @@ class Sweep:
         else:
             form.rotate(axis, (_on_hub(condition, other_half), (NEVER, half)))
 
+    def _variable(self, name: Hashable) -> Condition:
+        return self.assumed[name] if name in self.assumed else variable(name)
+
     def _kind(self, readout: Readout) -> int:
         for bit in readout.bits:
             if bit in self.public:
@@ -178,12 +181,12 @@ class Sweep:
         outcome = self.form.value(axis)
         if outcome is not None or kind != _HIDDEN:
             return outcome
-        outcome = variable(next(self.coins))
+        outcome = self._variable(next(self.coins))
         return outcome if self.form.toss(axis, outcome) else None
 
     def _collapse(self, axis: Pauli, kind: int) -> Condition:
         form, name = self.form, (kind, self._counts[kind])
-        if form.toss(axis, outcome := self.assumed.get(name, variable(name))):
+        if form.toss(axis, outcome := self._variable(name)):
             self._counts[kind] += 1
             self.shared_coins.add(name)
             return outcome
@@ -216,7 +219,7 @@ class Sweep:
         name = kind, self._counts[kind]
         self._counts[kind] += 1
         self.records[name] = self.form.add_wire()
-        return self.assumed.get(name, variable(name)), self.records[name]
+        return self._variable(name), self.records[name]
 
     def _branch(self, branch: Branch, outer: Condition = ALWAYS) -> None:
         condition = outer

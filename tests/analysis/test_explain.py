@@ -181,11 +181,13 @@ def test_200_qubits():
 
 
 def test_past_the_stated_size_the_answer_is_unknown():
-    # A generic rotation of a Bell pair's measured half reveals nothing, but no rule shows that.
-    text = "qreg d[9]; qreg r[2]; creg m[2]; h r[0]; cx r[0],r[1]; rx(0.4) r[0]; rz(0.7) r[0];\n"
-    text += "barrier r; cx d[0],r[0]; t d[0]; h d[0]; measure d[0] -> m[0]; measure r[0] -> m[1];"
-    assert explain(text.replace("d[9]", "d[1]"), resource_qubits="r").is_mgt is True
-    assert explain(text, resource_qubits="r").is_mgt in (True, None)
+    # The outcome is biased, and chooses the sign of a rotation: only matrices see that it is safe.
+    text = "qreg d[9]; qreg r[1]; creg m[1]; ry(0.4) r[0]; cz d[0],r[0]; rx(0.3) d[0];\n"
+    text += "cz d[0],r[0]; measure r[0] -> m[0];"
+    small, large = (explain(text.replace("9", n), resource_qubits="r") for n in "29")
+    assert (small.is_mgt, small.deterministic, small.witness) == (True, False, "1")
+    assert (large.is_mgt, large.deterministic, large.witness) == (None, None, None)
+    assert "unknown" in str(large)
 
 
 @pytest.mark.parametrize(

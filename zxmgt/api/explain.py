@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from zxmgt.api.arguments import StateLike, as_state, reading
 from zxmgt.api.operands import CircuitLike, Operand, read_operand
+from zxmgt.collector import collector_paused
 from zxmgt.diagram import Coin, Diagram, Register
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.analysis import explanation
 from zxmgt.protocol.analysis.judgement import Judgement
 from zxmgt.protocol.analysis.layout import arrange, classical_wires
-from zxmgt.protocol.compile import collector_paused
 from zxmgt.protocol.protocol import HiddenCode
 from zxmgt.protocol.summary import counted, shortened
 from zxmgt.rewrite.proof import Proof

@@ -8,13 +8,13 @@ from typing import Any, Literal
 
 from zxmgt.api.arguments import StateLike, as_state, reading
 from zxmgt.api.operands import CircuitLike, Operand, read_operand
+from zxmgt.collector import collector_paused
 from zxmgt.diagram import Measure, Reset, State
 from zxmgt.diagram.inspect import support, walk
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.analysis.comparison import compare
 from zxmgt.protocol.analysis.matching import public_bits
 from zxmgt.protocol.analysis.witness import Side, Witness
-from zxmgt.protocol.compile import collector_paused
 from zxmgt.protocol.summary import counted, shortened, table
 
 
@@ -30,7 +30,7 @@ class Verification:
         method: What decided: `rewriting` or `matrices`.
         tolerance: For equal circuits, how far apart they may still be. It is 0 for an exact proof.
         qubits: The number of data qubits.
-        bits: The classical bits that were compared, by their names in the first circuit to have them.
+        bits: The names of the classical bits that were compared.
     """
 
     verdict: Literal["equal", "different", "unknown"]
@@ -132,7 +132,7 @@ def _stated_input(operands: list[Operand], given: StateLike | None, qubits: int)
     if given is not None:
         state = as_state(given, qubits, "the input")
         return state if state.stabilizers else None
-    states = [state for each in operands if (state := each.diagram.input)]
+    states = [each.diagram.input for each in operands if each.diagram.input]
     if len({(each.stabilizers, each.rotations) for each in states}) > 1:
         raise ZxmgtError(f"A relies on the input {states[0]} and B on {states[1]}; give --input")
     return as_state(states[0], qubits, "the saved input") if states else None
@@ -159,7 +159,7 @@ def verify(
     ('different', 'equal')
 
     Args:
-        a: QASM or saved JSON, as text or a file; rotations; a catalogue name; a diagram; a protocol.
+        a: QASM or saved JSON, as text or a file; rotations or a name; a diagram; a protocol.
         b: The same.
         input: What is known of the data. By default, the input of a protocol or diagram that is
             given as an object or as JSON, and otherwise nothing.

@@ -7,7 +7,7 @@ import click
 from zxmgt.api.explain import explain
 from zxmgt.api.save import extension_of
 from zxmgt.cli.common import Output, input_option, output_options
-from zxmgt.formats.files import write_all
+from zxmgt.formats.files import PathLike, write_all
 
 
 @click.command("explain")
@@ -42,7 +42,7 @@ def command(
     result = explain(
         file, resource_qubits=resource_qubits or None, output_qubits=output_qubits, input=input
     )
-    contents = {}
+    contents: dict[PathLike, str | bytes] = {}
     for path in output.paths:
         proof = result.proof if extension_of(path) in ("html", "zxp") else None
         contents |= replace(output, paths=(path,)).contents(proof or result.diagram)

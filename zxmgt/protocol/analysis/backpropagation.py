@@ -84,19 +84,17 @@ class Backpropagated:
             for each in (*self.measurements, *unspent)
             if listed.add(each.vector(self.wires)) is None
         ]
+        measurements, code, xs, zs = (
+            tuple(map(self.resource_first, paulis))
+            for paulis in (
+                self.measurements,
+                stabilizers,
+                logicals[: self.qubits],
+                logicals[self.qubits :],
+            )
+        )
         return HiddenCode(
-            self.wires - self.qubits,
-            self.qubits,
-            *(
-                tuple(map(self.resource_first, paulis))
-                for paulis in (
-                    self.measurements,
-                    stabilizers,
-                    logicals[: self.qubits],
-                    logicals[self.qubits :],
-                )
-            ),
-            tuple(heralded),
+            self.wires - self.qubits, self.qubits, measurements, code, xs, zs, tuple(heralded)
         )
 
     def proof(self) -> Proof[Diagram]:
@@ -132,7 +130,7 @@ class Backpropagated:
 
 
 def backpropagate(bare: Diagram, resource_qubits: int) -> Backpropagated | None:
-    """Pull each measurement back to the end of the preparation; None if a rotation is in the way."""
+    """Pull each measurement back to the preparation; None if a rotation is in the way."""
     elements, wires = _unrolled(bare, bare.qubits + resource_qubits)
     splits = [_split(elements, bare.qubits, at_barriers=choice) for choice in (True, False)]
     preparation, rest = max(splits, key=lambda split: sum(not is_clifford(e) for e in split[0]))
@@ -191,7 +189,7 @@ def _split(
 ) -> tuple[list[Element], list[Element]]:
     """The preparation, which is all that acts on resource qubits before they meet the data."""
     closed = (1 << qubits) - 1
-    preparation, rest = [], []
+    preparation, rest = list[Element](), list[Element]()
     for element in elements:
         if isinstance(element, Barrier):
             closed |= support(element) * at_barriers

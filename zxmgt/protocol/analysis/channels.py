@@ -140,7 +140,7 @@ class Channels:
         total = 0.0
         for key in outputs[0].groups.keys() | outputs[1].groups.keys():
             ours, theirs = (side.groups.get(key, []) for side in outputs)
-            triangle = np.linalg.qr(self._blocks(ours + theirs), mode="r")
+            triangle = np.asarray(np.linalg.qr(self._blocks(ours + theirs), mode="r"))
             signs = np.array([1] * len(ours) + [-1] * len(theirs))
             total += float(np.linalg.norm(triangle * signs @ triangle.conj().mT)) ** 2
         return float(total**0.5)

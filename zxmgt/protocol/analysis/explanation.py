@@ -83,16 +83,18 @@ def report(facts: Judgement, names: Sequence[str], advice: Sequence[str]) -> dic
     return entries | {
         "heralded": None if heralded is None else _text(heralded, qubits),
         "feedforward": None if heralded is None else _text(feedforward(heralded), qubits),
-        "kraus": facts.kraus
-        and [
-            {
-                "outcome": outcome,
-                "matrix": [[[z.real, z.imag] for z in row] for row in matrix.tolist()],
-            }
-            for outcome, matrix in facts.kraus
-        ],
+        "kraus": _kraus_entries(facts),
         "notes": [*advice, *_notes(facts)],
     }
+
+
+def _kraus_entries(facts: Judgement) -> list[dict[str, Any]] | None:
+    if facts.kraus is None:
+        return None
+    return [
+        {"outcome": outcome, "matrix": [[[z.real, z.imag] for z in row] for row in matrix.tolist()]}
+        for outcome, matrix in facts.kraus
+    ]
 
 
 def _verdict(entries: Mapping[str, Any]) -> str:

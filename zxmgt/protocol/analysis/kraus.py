@@ -99,11 +99,12 @@ def failing(operators: Kraus, inputs: Matrix, precision: Precision) -> tuple[boo
 
 
 def quotient_text(wanted: Matrix, done: Matrix) -> str:
-    """The unitary that must follow one multiple of a unitary to make another, as a sum of Paulis."""
+    """What must follow one multiple of a unitary to make another, as a sum of Paulis."""
     product = wanted @ done.conj().T
-    unitary = product / np.linalg.norm(product[0])
+    unitary: Matrix = product / np.linalg.norm(product[0])
     leading = pauli_terms(unitary, 0)[0][1]
-    return sum_text(unitary * abs(leading) / leading, 12)
+    unitary *= abs(leading) / leading
+    return sum_text(unitary, 12)
 
 
 def sum_text(matrix: Matrix, digits: int) -> str:

@@ -96,7 +96,7 @@ def numbered(bits: Iterable[int]) -> list[Outcome]:
 
 
 def classical_wires(elements: Iterable[Element], wires: int) -> tuple[int, int]:
-    """The wires that only meet X, reset and measurement, and those of them flipped on a condition."""
+    """The wires that only meet X, reset and measurement; and those with a conditional X."""
     classical, steered = (1 << wires) - 1, 0
     for outer in elements:
         for element in walk([outer]) if type(outer) is Branch else (outer,):

@@ -37,7 +37,7 @@ def public_bits(diagrams: Sequence[Diagram], own: Sequence[int]) -> list[dict[in
         ]
         for each, used in zip(registers, results, strict=True)
     ]
-    pairs += zip_longest(*left_over)
+    pairs += zip_longest(left_over[0], left_over[1])
     counted = [pair for pair in pairs if pair[0] in deciding[0] or pair[1] in deciding[1]]
     return [
         {bit: number for number, pair in enumerate(counted) if (bit := pair[k]) is not None}

@@ -155,7 +155,7 @@ class NormalForm:
         return resources + ([1 << (fresh & watched or fresh).bit_length() - 1] if fresh else masks)
 
     def _take_crossed(self, pivot: int, x: int, z: int) -> list[Gadget] | None:
-        """Remove the gadgets that cannot precede a qubit's opener, if an axis commutes with them."""
+        """Remove the gadgets that cannot precede an opener, if an axis commutes with them."""
         word, opener = self.word, self.openers[pivot]
         crossed: list[Gadget] = []
         others: list[Gadget] = []

@@ -72,7 +72,7 @@ _PI = Fraction("3.14159265358979323846264338327950288419716939937510582097494459
 
 
 def split(angle: Angle, values: dict[str, float]) -> tuple[int, float]:
-    """The nearest number of quarter turns, and the radians left over, to full relative precision."""
+    """The nearest number of quarter turns, and the radians left over, however few."""
     if angle.quarter_turns is not None:
         return angle.quarter_turns, 0.0
     radians = sum(

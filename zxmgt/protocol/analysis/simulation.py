@@ -164,10 +164,10 @@ class Simulation:
             halves = [(state + flipped) / 2, (state - flipped) / 2]
         else:
             qubit = element.axis.qubits[0] if isinstance(element, Measure) else element.qubit
-            before = (slice(None),) * qubit
             halves = [np.zeros(state.shape, complex), np.zeros(state.shape, complex)]
             for value, half in enumerate(halves):
-                half[(*before, value * isinstance(element, Measure))] = state[(*before, value)]
+                kept = value if isinstance(element, Measure) else 0
+                half.swapaxes(0, qubit)[kept] = state.swapaxes(0, qubit)[value]
         norms = [float(np.linalg.norm(half)) for half in halves]
         possible = [value for value in (0, 1) if norms[value] > self._impossible * max(norms)]
         if isinstance(element, Reset | Release):
@@ -234,7 +234,8 @@ def misfit(vector: Matrix, other: Matrix) -> float:
 
 @lru_cache(maxsize=4)
 def _probe(size: int) -> Matrix:
-    return np.exp(1j * np.arange(size) ** 2).astype(np.complex128)
+    probe: Matrix = np.exp(1j * np.arange(size) ** 2)
+    return probe
 
 
 def _merged(paths: list[Path], *, by_history: bool) -> list[Path]:

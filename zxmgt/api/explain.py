@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from zxmgt.api.arguments import StateLike, as_state, reading
 from zxmgt.api.operands import CircuitLike, Operand, read_operand
 from zxmgt.collector import collector_paused
-from zxmgt.diagram import Coin, Diagram, Register
+from zxmgt.diagram import Coin, Diagram
 from zxmgt.errors import ZxmgtError
 from zxmgt.protocol.analysis import explanation
 from zxmgt.protocol.analysis.judgement import Judgement
 from zxmgt.protocol.analysis.layout import arrange, classical_wires
+from zxmgt.protocol.analysis.matching import spans
 from zxmgt.protocol.protocol import HiddenCode
 from zxmgt.protocol.summary import counted, shortened
 from zxmgt.rewrite.proof import Proof
@@ -101,27 +101,22 @@ class Explanation:
         return f"<Explanation: {', '.join(words[said].format(name) for said, name in answers)}>"
 
 
-def _spans(registers: Sequence[Register]) -> dict[str, range]:
-    ends = accumulate(size for _, size in registers)
-    return {name: range(end - size, end) for (name, size), end in zip(registers, ends, strict=True)}
-
-
 def _wires(given: QubitsLike, operand: Operand) -> list[int]:
     """The wires that names such as `r`, `q[2]`, `q[2-4]`, `3` and `3-5` stand for, in order."""
-    spans, count = _spans(operand.registers), operand.diagram.wires
+    registers, count = spans(operand.registers), operand.diagram.wires
     items = [given] if isinstance(given, str | int) else given
     wires: list[int] = []
     for word in re.findall(r"[^\s,]+", " ".join(map(str, items))):
         if not (found := _ITEM.fullmatch(word)):
             raise ZxmgtError(f"cannot read {word!r}; write a register, q[2], q[2-4], 3 or 3-5")
         name = found[1]
-        if name and name not in spans:
+        if name and name not in registers:
             if operand.is_protocol and word in ("r", "helper"):
                 continue
             raise ZxmgtError(
-                f"there is no register {name}; the registers are {shortened(list(spans), ', ')}"
+                f"there is no register {name}; the registers are {shortened(list(registers), ', ')}"
             )
-        span = spans[name] if name else range(count)
+        span = registers[name] if name else range(count)
         first, last = found[2] or found[4], found[3] or found[5]
         if first and not int(first) <= int(last or first) < len(span):
             raise ZxmgtError(
@@ -148,7 +143,7 @@ def _ancillas(operand: Operand, resource_qubits: QubitsLike | None) -> tuple[set
     classical, steered = classical_wires(circuit.elements, circuit.wires)
     named = {
         w
-        for name, span in _spans(operand.registers).items()
+        for name, span in spans(operand.registers).items()
         if re.fullmatch("helper_*", name)
         for w in span
     }

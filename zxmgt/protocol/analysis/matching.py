@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate, zip_longest
 
-from zxmgt.diagram import Diagram, Measure
+from zxmgt.diagram import Diagram, Measure, Register
 from zxmgt.diagram.inspect import walk
 
 
@@ -16,7 +16,7 @@ def public_bits(diagrams: Sequence[Diagram], own: Sequence[int]) -> list[dict[in
     Args:
         own: How many of each diagram's first registers can hold results.
     """
-    registers = [_registers(diagram) for diagram in diagrams]
+    registers = [spans(diagram.bit_registers) for diagram in diagrams]
     results = [_results(diagram, count) for diagram, count in zip(diagrams, own, strict=True)]
     plain = [not diagram.ancillas for diagram in diagrams]
     deciding = [
@@ -45,12 +45,10 @@ def public_bits(diagrams: Sequence[Diagram], own: Sequence[int]) -> list[dict[in
     ]
 
 
-def _registers(diagram: Diagram) -> dict[str, range]:
-    ends = accumulate(size for _, size in diagram.bit_registers)
-    return {
-        name: range(end - size, end)
-        for (name, size), end in zip(diagram.bit_registers, ends, strict=True)
-    }
+def spans(registers: Sequence[Register]) -> dict[str, range]:
+    """The indices that each register holds."""
+    ends = accumulate(size for _, size in registers)
+    return {name: range(end - size, end) for (name, size), end in zip(registers, ends, strict=True)}
 
 
 def _results(diagram: Diagram, registers: int) -> set[int]:

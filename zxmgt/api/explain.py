@@ -95,6 +95,11 @@ class Explanation:
     def __str__(self) -> str:
         return explanation.describe(self._facts, self.report())
 
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        from zxmgt.draw.notebook import verdict_bundle
+
+        return verdict_bundle(self)
+
     def __repr__(self) -> str:
         words = {True: "{}", False: "not {}", None: "perhaps {}"}
         answers = (self.is_mgt, "MGT"), (self.deterministic, "deterministic")

@@ -85,6 +85,11 @@ class Verification:
         within = f"to within {self.tolerance:.1g}" if self.tolerance else "exactly"
         return f"equal on every outcome, up to phase ({how}, {within})"
 
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        from zxmgt.draw.notebook import verdict_bundle
+
+        return verdict_bundle(self)
+
     def __repr__(self) -> str:
         return f"<Verification: {self.verdict}>"
 

@@ -217,6 +217,7 @@ class _Writer:
                         self.bits.shadow(bit)
 
     def header(self) -> list[str]:
+        """The declarations. `verify` and `explain` know an export by these comments and names."""
         old, bits = self.version == 2, self.bits
         lines = (
             ["OPENQASM 2.0;", 'include "qelib1.inc";']

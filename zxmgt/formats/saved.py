@@ -133,10 +133,7 @@ def _steps(user_rules: Iterable[Rule[Diagram]]) -> Codec:
         name = TEXT.read(data)
         for module in _SEARCH_RULES:
             if name not in rules:
-                more = getattr(importlib.import_module(module), "RULES", ())
-                rules.update(
-                    {r.name: r for r in (more.values() if isinstance(more, dict) else more)}
-                )
+                rules.update({rule.name: rule for rule in importlib.import_module(module).RULES})
         if name not in rules:
             raise Malformed(f"there is no rule {name!r}; pass your own rules to zxmgt.load")
         return rules[name]

@@ -30,7 +30,7 @@ def _resource(angle: Angle, wire: int) -> Resource:
 @lru_cache(maxsize=1 << 14)
 def _gadget_parts(axis: Pauli, angle: Angle, wire: int) -> tuple[tuple[Element, ...], Pauli, Angle]:
     """The resource and V for one rotation, the measured axis, and the correction's angle."""
-    start = _resource(angle, wire), *collect(axis, wire)
+    start: tuple[Element, ...] = _resource(angle, wire), *collect(axis, wire)
     return start, Pauli.on(wire, "Z"), (angle * 2).reduced()
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -96,7 +95,8 @@ def _study(factor: Factor, tolerance: float, budget: float) -> Factor:
     better = search(commuting, budget) if pairs or not found else found
     if better and not isinstance(better, Refutation):
         return _diagonal(factor, [pauli_at(each, factor.size) for each in better], tolerance)
-    return _multiplexed(factor, radical, pairs, better) if pairs else factor
+    refutation = better if isinstance(better, Refutation) else None
+    return _multiplexed(factor, radical, pairs, refutation) if pairs else factor
 
 
 def _uniform_subspace(sizes: Reals, qubits: int, tolerance: float) -> Subspace | None:
@@ -223,7 +223,10 @@ def _conclude(
     if abstract or sum(factor.size for factor in loose) > MAX_SEARCH_QUBITS:
         return "unknown", factors
     basis = tuple(qubit for factor in loose for qubit in factor.basis)
-    merged = Factor(basis, functools.reduce(np.kron, [factor.vector() for factor in loose]))
+    vector = loose[0].vector()
+    for factor in loose[1:]:
+        vector = np.outer(vector, factor.vector()).ravel()
+    merged = Factor(basis, vector)
     others = [factor for factor in factors if factor not in loose]
     if (merged := _study(merged, tolerance, budget)).verdict == "unknown":
         return "unknown", factors

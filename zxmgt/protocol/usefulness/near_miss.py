@@ -44,9 +44,10 @@ def _least(sizes: Reals, threshold: float, ceiling: float, *, commuting: bool) -
         if threshold > ceiling:
             return None
     for _ in range(_MOST_TIGHTENINGS if len(found) <= _SMALL else 0):
-        found, last = glance(sizes, largest(sizes, found) * (1 - 1e-9), commuting=commuting), found
-        if not found:
-            return largest(sizes, last)
+        tighter = glance(sizes, largest(sizes, found) * (1 - 1e-9), commuting=commuting)
+        if not tighter:
+            break
+        found = tighter
     return largest(sizes, found)
 
 

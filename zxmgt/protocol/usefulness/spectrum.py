@@ -55,7 +55,8 @@ def pauli_at(index: int, qubits: int) -> Pauli:
 def hadamard(size: int) -> NDArray[np.float32]:
     """The matrix of the signs `(-1)**(row . column)`."""
     indices = np.arange(size)
-    return 1 - 2 * (np.bitwise_count(indices[:, None] & indices) & 1).astype(np.float32)
+    odd = np.bitwise_count(indices[:, None] & indices) & 1
+    return np.asarray(1 - 2.0 * odd, dtype=np.float32)
 
 
 def walsh(values: NDArray[Any]) -> NDArray[Any]:
@@ -71,7 +72,7 @@ def walsh(values: NDArray[Any]) -> NDArray[Any]:
         step = min(_RADIX, shape[-1] // done)
         values = hadamard(step) @ values.reshape(-1, step, done)
         done *= step
-    return values.reshape(shape)
+    return np.reshape(values, shape)
 
 
 def expectation_rows(by_mask: Amplitudes, xs: Indices) -> Reals:

@@ -1,6 +1,7 @@
 """Random gates and resources, and the peers that the search and the router are compared with."""
 
 import re
+from itertools import groupby
 
 from tests.support import random_gates
 from zxmgt.algebra import Pauli
@@ -80,7 +81,7 @@ def qiskit_cost(protocol, edges):
         # The qubit on which the export computes parities takes part in no two-qubit gate.
         edges, layout = [*edges, (layout[-1], sites)], [*layout, sites]
     routed = transpile(
-        circuit,
+        _with_merged_conditions(circuit),
         coupling_map=CouplingMap([*edges, *((b, a) for a, b in edges)]),
         basis_gates=["cx", "u", "if_else"],
         initial_layout=layout,
@@ -88,6 +89,23 @@ def qiskit_cost(protocol, edges):
         seed_transpiler=1,
     )
     return _count_cx(routed)
+
+
+def _with_merged_conditions(circuit):
+    """Statements on one condition as one block, which Qiskit routes far better than each alone."""
+    merged = circuit.copy_empty_like()
+    for condition, run in groupby(circuit.data, lambda e: getattr(e.operation, "condition", None)):
+        if condition is None:
+            for each in run:
+                merged.append(each)
+            continue
+        with merged.if_test(condition):
+            for each in run:
+                (block,) = each.operation.blocks
+                outer = dict(zip(block.qubits, each.qubits, strict=True))
+                for inner in block.data:
+                    merged.append(inner.operation, [outer[qubit] for qubit in inner.qubits])
+    return merged
 
 
 def _count_cx(circuit):

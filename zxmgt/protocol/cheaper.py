@@ -262,6 +262,7 @@ def by_search(protocol: Protocol, effort: Effort) -> Protocol:
         gates = _cheapest_decoder(decoding, outcome_prices(protocol.diagram), bound, effort)
     if gates != list(decoding.gates):
         protocol = with_decoder(protocol, gates)
-    protocol = _with_cheaper_feedforward(protocol, effort)
+    if not effort.expired:
+        protocol = _with_cheaper_feedforward(protocol, effort)
     facts = {**protocol.facts, "lower_bound": bound, "optimal": gate_cost(gates) == bound}
     return replace(protocol, facts=facts)

@@ -34,4 +34,4 @@ def search_decoders(gadget: Gadget, effort: Effort) -> Iterator[list[Gate]]:
         Restart(gadget, rng.getrandbits(32), width, k % every == 1, shallow, effort.deadline)
         for k in range(count)
     ]
-    return effort.map(attempt, restarts)
+    return (gates for gates in effort.map(attempt, restarts) if gates is not None)

@@ -99,18 +99,25 @@ class _Ordering:
     def combinations(self, columns: Sequence[tuple[int, int]]) -> dict[int, tuple[_Way, ...]]:
         """Ways to clear these columns, by the remainder of their total twist."""
         reached: dict[int, tuple[_Way, ...]] = {0: ()}
+        remainders = 2 ** (self.block.size * (self.block.size + 1) // 2 - len(self.pivots))
+        enough = min(remainders, _MOST_COMBINATIONS)
+        settled, offset = list[_Way](), 0
         for qubit, column in columns:
-            draws = _WAYS if len(reached) < _MOST_COMBINATIONS and self.table[column] > 1 else 1
+            draws = _WAYS if len(reached) < enough and self.table[column] > 1 else 1
             ways = [self.way(qubit, column, shuffled=draw > 0) for draw in range(draws)]
             distinct: dict[int, _Way] = {}
             for way in ways:
                 distinct.setdefault(self.remainder(way.twist), way)
+            if len(distinct) == 1:
+                settled.append(ways[0])
+                offset ^= next(iter(distinct))
+                continue
             reached = {
                 before ^ twist: (*earlier, way)
                 for twist, way in distinct.items()
                 for before, earlier in reached.items()
             }
-        return reached
+        return {twist ^ offset: (*chosen, *settled) for twist, chosen in reached.items()}
 
     def repairs(self) -> list[tuple[int, Timed]]:
         """The links between two wires, each with its twist."""

@@ -137,8 +137,10 @@ def _decode(
     return links
 
 
-def attempt(restart: Restart) -> list[Gate]:
-    """V, up to Paulis and a linear relabelling of the outcomes."""
+def attempt(restart: Restart) -> list[Gate] | None:
+    """V, up to Paulis and a linear relabelling of the outcomes; None if the time is already up."""
+    if time.time() >= restart.deadline:
+        return None
     rng = random.Random(restart.seed)
     opening, gadget = open_gadget(restart.gadget, rng)
     rows = _by_wire(gadget, rng.sample(gadget.wires, len(gadget.wires)))

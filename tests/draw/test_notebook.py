@@ -47,3 +47,10 @@ def test_the_tutorial_runs():
     assert sum("image/svg+xml" in data for data in shown) == 4
     assert sum("<iframe" in data.get("text/html", "") for data in shown) == 1
     assert shown[-1]["text/plain"] == "{'pauli': 5, 'clifford': 10, 'non_clifford': 0}"
+
+
+def test_every_result_has_a_display_of_its_own():
+    built = protocol("t")
+    verdicts = zxmgt.useful("F"), zxmgt.verify("t", built), zxmgt.explain(built)
+    for result in (built, built.diagram, built.proof, *verdicts):
+        assert {"text/html", "image/svg+xml"} & result._repr_mimebundle_().keys()

@@ -77,5 +77,6 @@ def test_angles_survive_exactly(angle, version):
 
 @pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.parametrize("text", ["", "OPENQASM 3;\n", "qreg q[2];"])
+@pytest.mark.filterwarnings("ignore:the text is empty")
 def test_an_empty_circuit_exports(text, version):
     assert qiskit_circuit(zxmgt.compile_circuit(text).to_qasm(version)).size() == 0

@@ -146,7 +146,7 @@ def report(certificate: Certificate) -> dict[str, Any]:
             "z": [z.text(qubits) for _, z in parts.basis],
         },
         "factors": [_factor(factor, qubits) for factor in parts.factors],
-        **dict.fromkeys(("subspace", "gate", "rotations", "base")),
+        **dict.fromkeys(("Subspace", "gate", "rotations", "base")),
     }
     if parts.is_useful:
         gate, (rotations, base) = teleported_gate(parts), physical_form(parts)
@@ -178,13 +178,13 @@ def _factor_rows(factors: Sequence[Factor]) -> list[tuple[str, str]]:
             if factor.gate:
                 gate = shortened(_rotations(factor.gate, factor.data_qubits))
                 text += f"; by itself it teleports {gate}"
-            rows.append((f"factor {index}", text))
+            rows.append((f"Factor {index}", text))
     more = [
         f"{count - _FACTORS_SHOWN:,} {kind}"
         for kind, count in seen.items()
         if count > _FACTORS_SHOWN
     ]
-    return [*rows, ("more factors", ", ".join(more))]
+    return [*rows, ("More factors", ", ".join(more))]
 
 
 def describe(certificate: Certificate) -> str:
@@ -196,27 +196,27 @@ def describe(certificate: Certificate) -> str:
 
     nullity = "unknown" if parts.nullity is None else parts.nullity
     rows = [
-        ("verdict", f"{verdict}: {_MEANINGS[verdict]}"),
-        ("reason", reason(certificate)),
-        ("nullity", f"{nullity}, on {counted(qubits, 'qubit')}"),
-        ("stabilizers", paulis(x for x, _ in parts.fixed) if parts.fixed else ""),
+        ("Verdict", f"{verdict}: {_MEANINGS[verdict]}"),
+        ("Reason", reason(certificate)),
+        ("Nullity", f"{nullity}, on {counted(qubits, 'qubit')}"),
+        ("Stabilizers", paulis(x for x, _ in parts.fixed) if parts.fixed else ""),
     ]
     if parts.is_useful:
         gate = shortened(_rotations(teleported_gate(parts), parts.data_qubits))
-        rows += [("subspace", paulis(_subspace(certificate))), ("gate", gate)]
+        rows += [("Subspace", paulis(_subspace(certificate))), ("Gate", gate)]
     if verdict == "diagonal":
         rotations, base = physical_form(parts)
         rows += [
             ("C X C†", paulis(x for x, _ in parts.basis)),
             ("C Z C†", paulis(z for _, z in parts.basis)),
             ("P(theta)", shortened(_rotations(rotations, qubits))),
-            ("base |s>", paulis(base)),
+            ("Base |s>", paulis(base)),
         ]
     elif len(parts.factors) > 1:
         rows += _factor_rows(parts.factors)
     if (miss := near_miss(certificate)) is not None:
         text = f"a subspace has no expectation above {_rounded_up(miss)}"
-        rows.append(("nearest", text + "; that tolerance would admit it" * (miss < _NEAR)))
+        rows.append(("Nearest", text + "; that tolerance would admit it" * (miss < _NEAR)))
     if parts.distance > _NEGLIGIBLE:
-        rows.append(("distance", f"{parts.distance:.1e} from the state described here"))
+        rows.append(("Distance", f"{parts.distance:.1e} from the state described here"))
     return table((name, text) for name, text in rows if text)

@@ -67,8 +67,10 @@ def test_a_file_opens_as_editors_save_it(encoding, tmp_path):
         ('"pi/2"', "\"__import__('os')\"", r"at diagram\.elements\[4\]\[2\]"),
         ('"notes": []', '"notes": ' + "[" * 100_000, "nested too deeply"),
         ('"outcomes":1', '"outcomes":' + "9" * 5000, "too many digits"),
+        ('"outcomes":1', '"outcomes":50000000', "far more than it could use"),
+        ('"qubits":1', '"qubits":90000', "past the limit of 50,000 qubits"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_damaged_file_is_refused_with_the_place(old, new, message):
     text = zxmgt.build("t").to_json()

@@ -11,6 +11,7 @@ from typing import Any
 from zxmgt.algebra import Angle, Parity, Pauli
 from zxmgt.collector import collector_paused
 from zxmgt.diagram import Diagram, Element, Register, Resource, Rotation, State
+from zxmgt.diagram.inspect import walk
 from zxmgt.diagram.validity import faults
 from zxmgt.errors import ZxmgtError
 from zxmgt.formats.json_values import (
@@ -18,6 +19,7 @@ from zxmgt.formats.json_values import (
     BIT,
     ELEMENT,
     ELEMENTS,
+    MAX_WIRES,
     PARITY,
     PAULI,
     TEXT,
@@ -32,6 +34,7 @@ from zxmgt.formats.json_values import (
     record,
     row,
 )
+from zxmgt.formats.limits import MAX_BITS, MAX_QUBITS
 from zxmgt.protocol.protocol import HiddenCode, Protocol, Replacement
 from zxmgt.rewrite.proof import Proof
 from zxmgt.rewrite.rule import Rule, Step
@@ -50,9 +53,16 @@ _SEARCH_RULES = (
 )
 """Modules with `RULES` of their own, which are loaded only for a proof that uses one."""
 
+_SPARE_OUTCOMES = 100_000
+"""A small file must not be able to ask for millions of registers."""
+
 
 def _checked_diagram(**parts: Any) -> Diagram:
     diagram = Diagram(**parts)
+    if diagram.qubits > MAX_QUBITS or diagram.wires > MAX_WIRES or diagram.first_outcome > MAX_BITS:
+        raise Malformed(f"it is past the limit of {MAX_QUBITS:,} qubits or {MAX_BITS:,} bits")
+    if diagram.outcomes > _SPARE_OUTCOMES + sum(1 for _ in walk(diagram.elements)):
+        raise Malformed(f"it declares {diagram.outcomes:,} outcomes, far more than it could use")
     for fault in faults(diagram):
         raise Malformed(fault)
     return diagram
@@ -141,6 +151,25 @@ def _steps(user_rules: Iterable[Rule[Diagram]]) -> Codec:
     return many(row(Step, Codec(lambda rule: rule.name, find), many(BIT), _OPTIONS))
 
 
+_FACTS = {
+    "ancilla_qubits": int,
+    "corrections": str,
+    "coupling": list,
+    "lower_bound": int,
+    "optimal": bool,
+    "placement": list,
+    "resource_sites": list,
+    "standard_form_two_qubit_gates": int,
+}
+
+
+def _read_facts(data: Any) -> dict[str, Any]:
+    for name, value in expect(data, dict, "an object").items():
+        if type(value) is not _FACTS.get(name):
+            raise Malformed(f"{repr(value)[:40]} is no value for {name[:40]!r}")
+    return dict(data)
+
+
 def _checked_protocol(steps: tuple[Step, ...] | None, **parts: Any) -> Protocol:
     protocol = Protocol(**{**parts, "circuit": parts["circuit"] or parts["diagram"]})
     diagram, code = protocol.diagram, protocol.code
@@ -149,6 +178,8 @@ def _checked_protocol(steps: tuple[Step, ...] | None, **parts: Any) -> Protocol:
         raise Malformed("the diagrams differ in their data qubits")
     if code is not None and code.data_qubits != diagram.qubits:
         raise Malformed("the code and the diagram differ in their data qubits")
+    if protocol.teleportation is not None and Resource not in map(type, diagram.elements):
+        raise Malformed("the diagram has no resource state for its teleportation")
     if steps is None:
         return protocol
     return replace(protocol, proof=Proof(protocol.source, steps, diagram))
@@ -177,7 +208,7 @@ def _codecs(user_rules: Iterable[Rule[Diagram]] = ()) -> dict[str, Codec]:
         lemma_proof=optional(proof),
         replacements=many(row(Replacement, BIT, _ROTATIONS)),
         before_simplifying=optional(_DIAGRAM),
-        facts=Codec(dict, lambda data: expect(data, dict, "an object")),
+        facts=Codec(dict, _read_facts),
         notes=many(TEXT),
     )
     return {"protocol": protocol, "diagram": _DIAGRAM, "proof": proof}

@@ -95,7 +95,8 @@ def _gate_report(protocol: Protocol, code: HiddenCode) -> dict[str, Any]:
         "corrections": " ".join(feedforward) or "identity",
         "gate_level": hierarchy_level((each.axis, each.angle) for each in gate),
         "feedforward_level": _feedforward_level(protocol, code),
-        "standard_form_two_qubit_gates": standard_form_cost(protocol),
+        "standard_form_two_qubit_gates": protocol.facts.get("standard_form_two_qubit_gates")
+        or standard_form_cost(protocol),
     }
 
 

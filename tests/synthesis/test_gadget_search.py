@@ -216,7 +216,11 @@ def test_the_rule_accepts_a_decoder_only_if_it_is_right():
 
 @pytest.mark.parametrize(
     ("gates", "wires", "message"),
-    [((), (1, 1), "distinct"), ((), (0, 2), "in use"), ((Gate("cx", (0, 9)),), (2, 3), "gates on")],
+    [
+        ((), (1, 1), "distinct"),
+        ((), (0, 2), "not free"),
+        ((Gate("cx", (0, 9)),), (2, 3), "gates on"),
+    ],
 )
 def test_the_rule_refuses_bad_options(gates, wires, message):
     with pytest.raises(RuleError, match=message):

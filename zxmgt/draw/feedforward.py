@@ -69,12 +69,15 @@ def trail(diagram: Diagram, replacement: Replacement) -> Trail:
     An operator that is not Pauli is followed from the resource state onwards only.
     """
     elements, (bit, operator) = diagram.elements, replacement
-    stop = next(
+    uses = (
         k
         for k, element in enumerate(elements)
         if parities(element) == (Parity.of(bit),) and not isinstance(element, Release)
     )
-    start = max(k for k in range(stop) if isinstance(elements[k], Resource))
+    stop = next(uses, 0)
+    start = max((k for k in range(stop) if isinstance(elements[k], Resource)), default=None)
+    if start is None:
+        return Trail(replacement, {})
     if not all(rotation.angle == PI for rotation in operator):
         mask = sum({1 << q for rotation in operator for q in rotation.axis.qubits})
         return Trail(replacement, dict.fromkeys(range(start - 1, stop), mask))

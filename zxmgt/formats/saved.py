@@ -124,7 +124,7 @@ def _read_option(data: Any) -> Any:
     if isinstance(data, list):
         return tuple(inside(k, _read_option, item) for k, item in enumerate(data))
     if not isinstance(data, dict):
-        return data
+        return BIT.read(data) if type(data) is int else data
     if len(data) != 1 or (tag := next(iter(data))) not in _TAGGED:
         raise Malformed(f"an option's tag is one of {', '.join(_TAGGED)}")
     return inside(tag, _TAGGED[tag][1].read, data[tag])

@@ -102,7 +102,7 @@ def busy_wire(diagram: Diagram, position: int, wires: Sequence[int]) -> str | No
             busy.update(element.qubits)
         elif isinstance(element, Release):
             busy.discard(element.qubit)
-    return next((f"wire {wire} is in use" for wire in wires if wire in busy), None)
+    return next((f"wire {wire} is not free" for wire in wires if wire in busy or wire < 0), None)
 
 
 def _heraldable(

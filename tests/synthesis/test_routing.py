@@ -8,23 +8,22 @@ import pytest
 import zxmgt
 from tests.support import check_export, needs_shared, random_circuit, random_gates
 from tests.synthesis.gadgets import EXAMPLE_4, qiskit_cost, random_axes, random_build, t_gates
-from zxmgt.algebra import QUARTER_PI, Parity, Pauli
+from tests.synthesis.routes import (
+    assert_is_routed,
+    random_coupling,
+    random_dynamic_circuit,
+    routed,
+    total_cost,
+)
+from zxmgt.algebra import QUARTER_PI, Pauli
 from zxmgt.diagram import (
-    Barrier,
-    Branch,
     Diagram,
     Gate,
-    Measure,
-    Register,
-    Reset,
-    Resource,
     Rotation,
 )
 from zxmgt.diagram.dense import same_map
-from zxmgt.diagram.inspect import walk
 from zxmgt.errors import RuleError
 from zxmgt.formats.coupling import parse_coupling
-from zxmgt.protocol.routed import route
 from zxmgt.synthesis.effort import Effort
 from zxmgt.synthesis.routing import on_edges, reroute, route_elements, router
 from zxmgt.synthesis.routing.outlook import Style
@@ -33,64 +32,6 @@ from zxmgt.synthesis.routing.swapping import can_swap, route_by_swaps
 TOFFOLIS = """OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; creg c[4];
 h q[0]; ccx q[0],q[3],q[1]; t q[2]; cx q[2],q[0]; ccx q[1],q[2],q[3]; measure q -> c;
 """
-
-
-def total_cost(protocol):
-    report = protocol.report()
-    return report["two_qubit_gates"] + report["feedforward_two_qubit_gates"]
-
-
-def assert_is_routed(protocol):
-    report, circuit = protocol.report(), protocol.circuit
-    resources = [each for each in walk(circuit.elements) if isinstance(each, Resource)]
-
-    def outside(elements):
-        for each in elements:
-            yield from outside(each.body + each.otherwise) if isinstance(each, Branch) else [each]
-
-    for each in outside(circuit.elements):
-        if isinstance(each, Gate) and len(each.qubits) == 2:
-            assert sorted(each.qubits) in report["coupling"]
-    for resource in resources:
-        assert {report["placement"][q] for q in resource.qubits} <= set(report["resource_sites"])
-    protocol.proof.check()
-
-
-def random_coupling(rng, protocol, folder):
-    """A shape or a random connected graph, with spare sites, and resource sites anywhere."""
-    needed, ancillas = protocol.circuit.wires, protocol.circuit.ancillas
-    sites = needed + rng.randint(0, 2)
-    named = ",".join(map(str, rng.sample(range(sites), ancillas)))
-    suffix = f"@{named}" if ancillas and rng.random() < 0.6 else ""
-    if rng.random() < 0.6 or sites < 2:
-        return rng.choice([f"line:{sites}", f"ring:{sites}", f"grid:2x{(sites + 1) // 2}"]) + suffix
-    order = rng.sample(range(sites), sites)
-    edges = [(site, rng.choice(order[:k])) for k, site in enumerate(order) if k]
-    edges.append(rng.sample(order, 2))
-    (folder / "edges.txt").write_text("".join(f"{a} {b}\n" for a, b in edges))
-    return f"{folder / 'edges.txt'}{suffix}"
-
-
-def routed(protocol, spec, **settings):
-    coupling = parse_coupling(spec, protocol.circuit.qubits, protocol.circuit.ancillas)
-    return route(protocol, coupling, Effort(**settings))
-
-
-def random_dynamic_circuit(rng, qubits):
-    elements = []
-    for _ in range(4):
-        elements += random_circuit(rng, qubits, 3, [QUARTER_PI])
-        qubit, bit = rng.randrange(qubits), rng.randrange(2)
-        arms = [random_circuit(rng, qubits, rng.randint(0, 2), [QUARTER_PI]) for _ in "ab"]
-        elements += rng.choice(
-            [
-                [Measure(Pauli.on(qubit, "Z"), bit), Branch((Parity.of(bit),), *arms)],
-                [Measure(Pauli.on(qubit, "Z"), bit)],
-                [Reset(qubit)],
-                [Barrier((qubit,))],
-            ]
-        )
-    return Diagram(qubits, tuple(elements), bit_registers=(Register("c", 2),))
 
 
 @pytest.mark.parametrize("seed", range(25))

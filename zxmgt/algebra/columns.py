@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from zxmgt.algebra.gf2 import transpose
+from zxmgt.algebra.gf2 import ones, transpose
 from zxmgt.algebra.pauli import Pauli
 
 
@@ -27,6 +27,15 @@ class Columns:
 
     def letter(self, row: int, qubit: int) -> str:
         return "IXZY"[(self.xs[qubit] >> row & 1) | (self.zs[qubit] >> row & 1) << 1]
+
+    def clashing(self, pauli: Pauli) -> int:
+        """The mask of the Paulis that anticommute with one."""
+        rows = 0
+        for qubit in ones(pauli.x):
+            rows ^= self.zs[qubit]
+        for qubit in ones(pauli.z):
+            rows ^= self.xs[qubit]
+        return rows
 
     def apply(self, name: str, qubits: tuple[int, ...]) -> None:
         """Replace each P by G P G†, for a named Clifford gate G."""

@@ -68,7 +68,7 @@ def _qubits(circuit: Sequence[Element]) -> list[int]:
     return sorted({q for element in circuit for q in qubits_of(element)})
 
 
-class _Legs:
+class Legs:
     """For each qubit of a circuit, the network's leg for each of its letters."""
 
     def __init__(self, qubits: Sequence[int]) -> None:
@@ -87,7 +87,7 @@ def to_network(circuit: Sequence[Element]) -> Network:
     True
     """
     qubits = _qubits(circuit)
-    legs, items, label = _Legs(qubits), [], 0
+    legs, items, label = Legs(qubits), [], 0
     for element in circuit:
         a, *others = qubits_of(element)
         if isinstance(element, Rotation):
@@ -113,7 +113,7 @@ class _Writer:
 
     def __init__(self, qubits: Sequence[int]) -> None:
         self.qubits = qubits
-        self.legs = _Legs(qubits)
+        self.legs = Legs(qubits)
         self.frame = Frame(qubits[-1] + 1)
         self.elements: list[Element] = []
 

@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 
-from zxmgt.algebra import Frame, ones
+from zxmgt.algebra import Frame
 from zxmgt.algebra.columns import Columns
 from zxmgt.diagram import Diagram, Element, Gate, Rotation
 from zxmgt.diagram.gates import GATE_QUBITS
@@ -43,12 +43,7 @@ def _misordering(old: Sequence[Rotation], new: Sequence[Rotation], wires: int) -
             return f"the gadget {_name(gadget)} is new"
         k = places[gadget].popleft()
         waiting ^= 1 << k
-        clashes = 0
-        for q in ones(gadget.axis.x):
-            clashes ^= columns.zs[q]
-        for q in ones(gadget.axis.z):
-            clashes ^= columns.xs[q]
-        if overtaken := clashes & waiting & (1 << k) - 1:
+        if overtaken := columns.clashing(gadget.axis) & waiting & (1 << k) - 1:
             other = old[overtaken.bit_length() - 1]
             return f"the gadget {_name(gadget)} passes {_name(other)}, with which it anticommutes"
     return f"the gadget {_name(old[waiting.bit_length() - 1])} is lost" if waiting else None

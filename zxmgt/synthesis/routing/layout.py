@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from zxmgt.algebra.columns import Columns
 from zxmgt.synthesis.links import Link, X, Y, Z
 from zxmgt.synthesis.routing.network import Network
 from zxmgt.synthesis.routing.outlook import Column, EdgePrice, Outlook
@@ -35,6 +36,10 @@ class Take(NamedTuple):
 
 Script = tuple["Script", Link | Take] | None
 """The steps so far, last first, so that layouts share their past."""
+
+
+def columns_of(rows: Columns) -> list[Column]:
+    return [(0, z, x, x ^ z) for x, z in zip(rows.xs, rows.zs, strict=True)]
 
 
 def _linked(u: Column, v: Column, letters: Letters) -> tuple[Column, Column]:
@@ -141,7 +146,7 @@ class Layout:
                         best = score, v, letters, cost
             assert best is not None
             _, v, letters, cost = best
-            self._apply(u, v, letters, cost)
+            self.apply(u, v, letters, cost)
             if self.held >> v & 1:
                 self.held ^= 1 << u | 1 << v
             pending.remove(u)
@@ -159,11 +164,11 @@ class Layout:
                 price = EdgePrice(columns, u, v, network, outlook)
                 after, way = min((price(*_linked(columns[u], columns[v], w)), w) for w in _LINKS)
                 if price(columns[u], columns[v]) - after > cost * _WORTH:
-                    self._apply(u, v, way, cost)
+                    self.apply(u, v, way, cost)
                     pending.update((u, v))
                     break
 
-    def _apply(self, u: int, v: int, letters: Letters, cost: int) -> None:
+    def apply(self, u: int, v: int, letters: Letters, cost: int) -> None:
         self.columns[u], self.columns[v] = _linked(self.columns[u], self.columns[v], letters)
         self.cost += cost * len(letters)
         for on_u, on_v in letters:

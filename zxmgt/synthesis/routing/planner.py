@@ -13,11 +13,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
 from zxmgt.algebra import ones
-from zxmgt.synthesis.links import X, Z
-from zxmgt.synthesis.routing.layout import EMPTY, Layout, Take
+from zxmgt.synthesis.links import Link, X, Z
+from zxmgt.synthesis.routing.layout import EMPTY, Layout, Take, columns_of
 from zxmgt.synthesis.routing.network import Coupling, Network, network
 from zxmgt.synthesis.routing.outlook import (
-    Column,
     Outlook,
     Style,
     coming_prices,
@@ -56,8 +55,7 @@ class Planner:
         self.window, self.coupling = window, coupling
         self.home_rows = tuple((site, window.final[wire]) for wire, site in homes.items())
         self.style, self.rng, self.deadline = style, rng, deadline
-        pairs = zip(window.columns.xs, window.columns.zs, strict=True)
-        self.start: list[Column] = [(0, z, x, x ^ z) for x, z in pairs]
+        self.start = columns_of(window.columns)
         self.with_need = {
             need: sum(1 << i for i, other in enumerate(window.needs) if other is need)
             for need in Need
@@ -197,10 +195,26 @@ class Planner:
                 beam = [ranked[promise] for promise in sorted(ranked)[:width]]
         return beam
 
+    def _first(self, live: int) -> Layout:
+        ready = sum(1 << i for i, blockers in enumerate(self.window.blockers) if not blockers)
+        return Layout(self.start[: len(self.coupling.sites)], live, ready)
+
+    def follow(self, live: int, steps: Iterable[Link | range]) -> Layout:
+        """The layout after given links and runs of events. What an event still lacks is added."""
+        layout = self._first(live)
+        outlook = Outlook(self.style, (), self.homing, _TIE_BREAK, self.rng)
+        for step in steps:
+            if isinstance(step, Link):
+                cost = self._network(layout).links(step.a)[step.b]
+                layout.apply(step.a, step.b, ((step.on_a, step.on_b),), cost)
+            else:
+                for event in step:
+                    self._take(layout, event, outlook)
+        return layout
+
     def run_events(self, live: int) -> list[Layout]:
         """Layouts in which every event has taken place, the most promising first."""
-        ready = sum(1 << i for i, blockers in enumerate(self.window.blockers) if not blockers)
-        layout = Layout(self.start[: len(self.coupling.sites)], live, ready)
+        layout = self._first(live)
         self._take_free(layout, self._outlook(layout))
         return self._search([layout], lambda each: each.ready, self._advanced, self._outlook)
 

@@ -27,10 +27,11 @@ from zxmgt.diagram.inspect import support
 from zxmgt.synthesis.links import Link, link_gates, merge_one_qubit_gates, shortest_words
 from zxmgt.synthesis.redecode import placed
 from zxmgt.synthesis.routing.events import Event, Fence, Tracker, pair_on
-from zxmgt.synthesis.routing.layout import Take
-from zxmgt.synthesis.routing.network import Coupling
+from zxmgt.synthesis.routing.layout import Layout, Take
+from zxmgt.synthesis.routing.network import Coupling, network
 from zxmgt.synthesis.routing.outlook import Style
 from zxmgt.synthesis.routing.planner import Planner
+from zxmgt.synthesis.routing.tour import Budget, as_tour
 from zxmgt.synthesis.routing.window import Window
 
 _WINDOW = 2048
@@ -45,6 +46,7 @@ class Attempt(NamedTuple):
     Attributes:
         wires: How many wires the elements use.
         may_give_up: Whether to stop at the deadline, instead of hurrying to the end.
+        budget: That of the compiled search, which then plans each window that is a tour.
     """
 
     elements: tuple[Element, ...]
@@ -54,6 +56,7 @@ class Attempt(NamedTuple):
     seed: int
     deadline: float
     may_give_up: bool = False
+    budget: Budget | None = None
 
 
 class _Writer:
@@ -171,6 +174,20 @@ class _Router:
         elif isinstance(fence, Barrier) and fence.qubits:
             self.output.append(Barrier(tuple(ones(self.live))))
 
+    def _plan(self, planner: Planner, *, homeward: bool) -> list[Layout]:
+        """Layouts in which every event of a window has taken place."""
+        attempt, found = self.attempt, None
+        if attempt.budget is not None and time.time() < attempt.deadline:
+            net = network(attempt.coupling, self.live)
+            found = as_tour(planner.window, net, self.homes, homeward=homeward)
+        if attempt.budget is None or found is None:
+            return planner.run_events(self.live)
+        from zxmgt.synthesis.routing.touring import search
+
+        tour, stops = found
+        steps = search(tour, attempt.budget, str(self.rng.getrandbits(32)), attempt.deadline)
+        return [planner.follow(self.live, (s if isinstance(s, Link) else stops[s] for s in steps))]
+
     def run(self, elements: Sequence[Element]) -> tuple[Element, ...]:
         attempt, remaining = self.attempt, iter(elements)
         while True:
@@ -180,7 +197,7 @@ class _Router:
             planner = Planner(
                 window, attempt.coupling, self.homes, attempt.style, self.rng, attempt.deadline
             )
-            beam = planner.run_events(self.live)
+            beam = self._plan(planner, homeward=fence is None)
             if fence is None:
                 layout, wires = planner.send_home(beam), list(self.homes)
             else:

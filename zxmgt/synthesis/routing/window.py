@@ -136,16 +136,12 @@ def _blockers(
     blockers = []
     for i, event in enumerate(events):
         mask = 0
-        for x, z, _ in () if i in opens else event.operators:
-            clashing = 0
-            for q in ones(x):
-                clashing ^= columns.zs[q]
-            for q in ones(z):
-                clashing ^= columns.xs[q]
+        for operator in () if i in opens else event.operators:
+            clashing = columns.clashing(operator)
             mask |= clashing & (1 << i) - 1
             for k in ones(clashing >> len(events) & (1 << len(releases)) - 1):
                 mask |= 1 << releases[k]
-            for q in ones(x | z):
+            for q in operator.qubits:
                 mask |= 1 << opener.get(q, i)
         for bit in event.reads:
             mask |= writers.get(bit, 0)

@@ -1,28 +1,25 @@
 """Simulated annealing of a Pauli network."""
 
-import hashlib
 import time
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from zxmgt.synthesis.chance import seeded, uniform
 from zxmgt.synthesis.circuit_search.kernel.hop import hop
 from zxmgt.synthesis.circuit_search.kernel.layers import assign_layers
-from zxmgt.synthesis.circuit_search.kernel.machine_code import bind, compiled
 from zxmgt.synthesis.circuit_search.kernel.splittings import tables
 from zxmgt.synthesis.circuit_search.kernel.window import rewrite_window
-from zxmgt.synthesis.circuit_search.kernel.workspace import (
-    CAPACITY,
-    WORKSPACE,
-    Record,
-    legs,
-    renamed,
-    uniform,
-)
+from zxmgt.synthesis.circuit_search.kernel.workspace import CAPACITY, WORKSPACE, legs, renamed
 from zxmgt.synthesis.circuit_search.network import Network
+from zxmgt.synthesis.machine_code import Record, bind, compiled
 
 _HOT, _COLD = 0.27, 0.11
 """The first and last temperatures, in gates."""
+
+_HOT_ON_GRAPH = 0.55
+"""A graph leaves fewer ways to grow, so a network on it melts later."""
 
 _CHEAP_SWAP, _FAIR_SWAP, _DEAR_SWAP = 0.4, 1.1, 1.6
 """Prices, in gates, for each swap that the network's end lacks. Every run ends at the dearest."""
@@ -35,6 +32,19 @@ _GATE_HOP, _ROTATION_HOP = 0.35, 0.2
 
 _STAGES = 64
 """The number of steps in which the temperature falls. The clock is read at each."""
+
+
+class Constraints(NamedTuple):
+    """Where the items of a network may be.
+
+    Attributes:
+        prices: What a gate between two wires counts, or 0 if there may be none. The diagonal is 1
+            for the *ports*, which are the wires on which rotations may be.
+        ties: Pairs of rotations that must keep their order even if they commute.
+    """
+
+    prices: Sequence[Sequence[int]]
+    ties: Sequence[tuple[int, int]]
 
 
 class Run(NamedTuple):
@@ -51,6 +61,7 @@ class Run(NamedTuple):
     work: int
     shallow: bool
     deadline: float
+    constraints: Constraints | None = None
 
 
 class Found(NamedTuple):
@@ -68,6 +79,7 @@ def _sweep(space: Record, table: Record) -> None:
         space.renaming[leg] = space.change[leg] = leg
     space.top = 0
     for position in range(space.size):
+        space.room = CAPACITY - space.top - (space.size - position)
         item = space.done[space.top] = renamed(space.source[position], space.renaming)
         space.top += 1
         is_gate = legs(item)[1] & 3 != 0
@@ -126,26 +138,36 @@ def anneal(run: Run) -> Found | None:
     if time.time() >= run.deadline:
         return None
     wires, items = run.network
-    gates = sum(legs(item)[1] & 3 != 0 for item in items)
     spaces = np.zeros(1, WORKSPACE)
     space = spaces[0]
-    space["random"] = int.from_bytes(hashlib.sha256(run.seed.encode()).digest()[:8])
+    space["price"], on_graph = 1, run.constraints is not None
+    if run.constraints is not None:
+        space["price"][:wires, :wires], ties = run.constraints
+        space["on_graph"], space["has_ties"] = True, bool(ties)
+        for a, b in ties:
+            space["tied"][a, b] = space["tied"][b, a] = True
+    pairs = [(first >> 2, second >> 2) for first, second in map(legs, items) if second & 3]
+    gates = sum(int(space["price"][pair]) for pair in pairs)
+    space["random"] = seeded(run.seed)
     space["wires"], space["size"], space["gates"] = wires, len(items), gates
-    space["most_gates"] = CAPACITY - 1 - (len(items) - gates)
     space["source"][: len(items)] = items
     space["home"] = np.arange(len(space["home"]))
-    space["best_gates"] = space["best_depth"] = CAPACITY
+    space["best_gates"] = space["best_depth"] = gates + CAPACITY
     space["shallow"], space["first_gates"] = run.shallow, gates
     price = _CHEAP_SWAP if run.work >= _LONG_RUN * len(items) else _FAIR_SWAP
-    run_stage = bind(_stage, spaces, tables())
+    run_stage = bind(_stage, spaces, tables(on_graph=on_graph))
+    hot = _HOT_ON_GRAPH if on_graph else _HOT
     for stage in range(_STAGES):
         part = stage / (_STAGES - 1)
-        space["temperature"] = _HOT + part * (_COLD - _HOT)
+        space["temperature"] = hot + part * (_COLD - hot)
         space["swap_price"] = price + part * (_DEAR_SWAP - price)
         space["until"] = run.work * (stage + 1) // _STAGES
         run_stage()
         if time.time() >= run.deadline:
             break
-    order = np.argsort(space["best_layer"][: space["best_size"]], kind="stable")
-    network = Network(wires, tuple(space["best"][order].tolist()))
+    best = space["best"][: space["best_size"]]
+    # Layers know only of commutation, so they would not keep tied rotations in order.
+    if not space["has_ties"]:
+        best = best[np.argsort(space["best_layer"][: len(best)], kind="stable")]
+    network = Network(wires, tuple(best.tolist()))
     return Found(network, int(space["best_gates"]), int(space["best_depth"]))

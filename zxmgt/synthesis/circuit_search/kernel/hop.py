@@ -2,18 +2,20 @@
 
 Gates and rotations are both gadgets, so either can be pushed through any gate, which changes its
 axis, and through any rotation with which it commutes. It may stop wherever its axis is no wider
-than it was. A gate whose axis shrinks to one wire is free, and so is one that meets its equal.
+and no dearer than it was. A gate whose axis shrinks to one wire is free, and so is one that meets
+its equal.
 """
 
-from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
+from zxmgt.synthesis.chance import below
 from zxmgt.synthesis.circuit_search.kernel.workspace import (
     HORIZON,
-    Record,
-    below,
+    are_tied,
     legs,
+    price_of,
     push_change,
     with_legs,
 )
+from zxmgt.synthesis.machine_code import Record, compiled
 
 _CLASHING_LETTERS = sum(1 << 4 * a + b for a in (1, 2, 3) for b in (1, 2, 3) if a != b)
 
@@ -36,8 +38,9 @@ def _next_meeting(space: Record, end: int, stop: int, first: int, second: int) -
 @compiled
 def _cancel(space: Record, position: int) -> None:
     """Remove the last gate and its equal at `position`."""
+    first, second = legs(space.done[position])
     space.top -= 2
-    space.gates -= 2
+    space.gates -= 2 * price_of(space, first, second)
     for later in range(position, space.top):
         space.done[later] = space.done[later + 1]
 
@@ -46,7 +49,8 @@ def _cancel(space: Record, position: int) -> None:
 def _dissolve(space: Record, position: int, leg: int) -> None:
     """Remove the last gate, which at `position` is the quarter turn about one leg."""
     space.top -= 1
-    space.gates -= 1
+    first, second = legs(space.done[space.top])
+    space.gates -= price_of(space, first, second)
     for letter in range(1, 4):
         if letter != leg & 3:
             space.change[leg & ~3 | letter] = leg ^ letter
@@ -67,12 +71,15 @@ def hop(space: Record) -> None:
     width = weight = 2 if is_gate else 1
     # With one leg of an axis of weight two, the exclusive or of all its legs gives the other.
     all_legs = first ^ second if is_gate else first
-    moved, place, forms = item, top, 0
+    moved, place, forms, price = item, top, 0, price_of(space, first, second)
     end, stop = top, max(0, top - HORIZON)
+    for position in range(stop, top if space.has_ties and not is_gate else 0):
+        if are_tied(space, item, space.done[position]):
+            stop = position + 1
     while True:
         can_cancel = is_gate and weight == 2
         position = _next_meeting(space, end, stop, first if can_cancel else -1, second)
-        if weight == width:
+        if weight == width and 0 < price_of(space, first, second) <= price:
             forms += 1
             if below(space, forms) == 0:
                 moved = with_legs(item, first, second)
@@ -104,3 +111,5 @@ def hop(space: Record) -> None:
     for position in range(top, place, -1):
         space.done[position] = space.done[position - 1]
     space.done[place] = moved
+    first, second = legs(moved)
+    space.gates -= (price - price_of(space, first, second)) * is_gate

@@ -3,8 +3,8 @@
 Each rotation is teleported by one gate to the resource wire, which all of them share.
 """
 
-from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
-from zxmgt.synthesis.circuit_search.kernel.workspace import Record, legs
+from zxmgt.synthesis.circuit_search.kernel.workspace import legs
+from zxmgt.synthesis.machine_code import Record, compiled
 
 
 @compiled

@@ -3,9 +3,10 @@
 The search runs from a window's end back to its start, which is splitting 0.
 """
 
-from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
+from zxmgt.synthesis.chance import below
 from zxmgt.synthesis.circuit_search.kernel.splittings import GATES_A_PAIR
-from zxmgt.synthesis.circuit_search.kernel.workspace import MAX_WINDOW, Record, below
+from zxmgt.synthesis.circuit_search.kernel.workspace import MAX_WINDOW
+from zxmgt.synthesis.machine_code import Record, compiled
 
 _BUDGET = 24
 """The most splittings that one search expands. Many short searches beat a few thorough ones."""
@@ -58,9 +59,10 @@ def find_path(space: Record, tables: Record, end: int, longest: int, gates: int)
     space.searches += 1
     space.path[0] = end
     depth = made = expanded = 0
+    in_line = int(gates == 2 * GATES_A_PAIR)
     while expanded <= _BUDGET:
         here = space.path[depth]
-        made, needed = _make_rotations(space, tables.holds[here], made)
+        made, needed = _make_rotations(space, tables.holds[space.ports, here], made)
         space.made[depth] = made
         if here == 0 and needed == 1:
             return depth
@@ -69,8 +71,9 @@ def find_path(space: Record, tables: Record, end: int, longest: int, gates: int)
             expanded += 1
             space.work += 4
             for gate in range(gates):
+                there = tables.neighbour[here, gate]
                 space.options[depth, count] = gate
-                count += needed & ~tables.reach[left, tables.neighbour[here, gate]] == 0
+                count += needed & ~tables.reach[in_line, space.ports, left, there] == 0
         space.untried[depth] = count
         gate = -1
         while gate < 0 or _merges(space, tables, depth, gate):

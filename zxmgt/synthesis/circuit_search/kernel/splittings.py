@@ -7,6 +7,7 @@ gates leads from a splitting to a neighbour; splitting 0 is that of the identity
 """
 
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -32,20 +33,21 @@ _TABLES = np.dtype(
         # The axis of each gate in a splitting, and the splitting to which it leads.
         ("axis", "u1", (SPLITTINGS, GATES)),
         ("neighbour", "i2", (SPLITTINGS, GATES)),
-        # The mask of the axes that a splitting holds. Every splitting holds the identity.
-        ("holds", "i8", SPLITTINGS),
-        # The mask of the axes held somewhere on some path of at most so many gates to splitting 0.
-        ("reach", "i8", (MAX_PATH, SPLITTINGS)),
+        # For each mask of ports, that of the axes which they hold in a splitting, and the identity.
+        ("holds", "i8", (8, SPLITTINGS)),
+        # The mask of the axes held somewhere on some path of at most so many gates to splitting 0:
+        # with every gate or without those between wires 1 and 2, and for each mask of ports.
+        ("reach", "i8", (2, 8, MAX_PATH, SPLITTINGS)),
     ],
     align=True,
 )
 
 
 @cache
-def tables() -> NDArray[Any]:
-    """An array of one record, which holds every table.
+def tables(*, on_graph: bool) -> NDArray[Any]:
+    """An array of one record, which holds every table. Off a graph, all wires are joined ports.
 
-    >>> [int(np.count_nonzero(masks)) for masks in tables()[0]["reach"][:7]]
+    >>> [int(np.count_nonzero(masks)) for masks in tables(on_graph=False)[0]["reach"][0, 7, :7]]
     [1, 28, 460, 3244, 6286, 6718, 6720]
     """
     result = np.zeros(1, _TABLES)
@@ -71,11 +73,14 @@ def tables() -> NDArray[Any]:
     moved = line[turned[p], turned[q]]
     first, second = moved[splittings[:, :1], gates], moved[splittings[:, 1:2], gates]
     table["neighbour"] = neighbours = table["splitting"][first, second]
-    table["holds"] = holds = np.bitwise_or.reduce(1 << held, axis=(1, 2)) | 1
 
-    reach = table["reach"]
-    reach[0, 0] = holds[0]
-    for length in range(1, MAX_PATH):
-        onward = reach[length - 1] | np.bitwise_or.reduce(reach[length - 1][neighbours], axis=1)
-        reach[length] = np.where(onward, onward | holds, 0)
+    for in_line, ports in product((0, 1), range(8)) if on_graph else [(0, 7)]:
+        on_ports = held[:, [wire for wire in range(3) if ports >> wire & 1]]
+        table["holds"][ports] = holds = np.bitwise_or.reduce(1 << on_ports, axis=(1, 2)) | 1
+        reach = table["reach"][in_line, ports]
+        steps = neighbours[:, : GATES - in_line * GATES_A_PAIR]
+        reach[0, 0] = holds[0]
+        for length in range(1, MAX_PATH):
+            onward = reach[length - 1] | np.bitwise_or.reduce(reach[length - 1][steps], axis=1)
+            reach[length] = np.where(onward, onward | holds, 0)
     return result

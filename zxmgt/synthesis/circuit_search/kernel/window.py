@@ -5,19 +5,19 @@ Within a window the wires are numbered 0 to 2, and `axis_of` pulls each leg back
 
 import math
 
-from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
+from zxmgt.synthesis.chance import below, uniform
 from zxmgt.synthesis.circuit_search.kernel.paths import find_path
 from zxmgt.synthesis.circuit_search.kernel.splittings import GATES, GATES_A_PAIR, MAX_PATH
 from zxmgt.synthesis.circuit_search.kernel.workspace import (
     HORIZON,
     MAX_WINDOW,
-    Record,
-    below,
+    are_tied,
     legs,
+    price_of,
     push_change,
-    uniform,
     with_legs,
 )
+from zxmgt.synthesis.machine_code import Record, compiled
 
 _FEWEST_GATES, _MOST_GATES = 3, 7
 """A window stops growing at a random number of gates in this range."""
@@ -31,7 +31,17 @@ _SWAP = 0.2
 _SHORTEN = 0.45
 """The chance that it must otherwise be shorter. A random path seldom is by luck."""
 
-_INSIDE, _LATER, _EARLIER = 0, 1, 2
+_LATER, _INSIDE, _EARLIER = 0, 1, 2
+
+
+@compiled
+def _latest_side(space: Record, position: int) -> int:
+    """The latest side to which an item may go, given those of the items that it is tied to."""
+    item, side = space.done[position], _LATER
+    for later in range(position + 1, space.top if space.has_ties and not legs(item)[1] & 3 else 0):
+        if are_tied(space, item, space.done[later]):
+            side = max(side, int(space.side[later]))
+    return side
 
 
 @compiled
@@ -58,7 +68,9 @@ def _gather(space: Record) -> tuple[int, int, int]:
         on_u = 1 << (first & 3)
         on_v = 1 << (second & 3) if second & 3 else on_u
         has_u, has_v = (u == a) | (u == b) | (u == c), (v == a) | (v == b) | (v == c)
+        latest = _latest_side(space, position)
         free = (has_u | has_v) and space.blocked[u] & ~on_u | space.blocked[v] & ~on_v == 0
+        free = free and latest != _EARLIER
         if free and has_u != has_v and c == space.wires and uniform(space) < _ADOPT:
             c = v if has_u else u
             has_u = has_v = True
@@ -68,7 +80,7 @@ def _gather(space: Record) -> tuple[int, int, int]:
             seen += 1
             if second & 3:
                 start, size, gates = position, seen, gates + 1
-        elif space.held[u] & ~on_u | space.held[v] & ~on_v == 0:
+        elif latest == _LATER and space.held[u] & ~on_u | space.held[v] & ~on_v == 0:
             space.side[position] = _LATER
             continue
         else:
@@ -82,6 +94,31 @@ def _gather(space: Record) -> tuple[int, int, int]:
     space.trio[0], space.trio[1], space.trio[2] = a, b, c
     space.work += 4 + (space.top - position) // 4
     return start, size, gates
+
+
+@compiled
+def _arrange(space: Record) -> int:
+    """Put a wire that is joined to the others first. Return how many of the gates may be used."""
+    a, b, c = space.trio[0], space.trio[1], space.trio[2]
+    if c != space.wires and not space.price[a, c]:
+        space.trio[0], space.trio[1] = a, b = b, a
+    space.ports = 0
+    for wire in range(3):
+        space.ports |= (space.price[space.trio[wire], space.trio[wire]] != 0) << wire
+    return GATES_A_PAIR if c == space.wires else GATES if space.price[b, c] else 2 * GATES_A_PAIR
+
+
+@compiled
+def _added_price(space: Record, size: int, length: int) -> int:
+    """That of the path's gates, less that of the window's."""
+    total = 0
+    for depth in range(length):
+        pair = space.taken[depth] // GATES_A_PAIR
+        total += int(space.price[space.trio[pair // 2], space.trio[2 if pair else 1]])
+    for member in range(size):
+        first, second = legs(space.members[member])
+        total -= price_of(space, first, second) if second & 3 else 0
+    return total
 
 
 @compiled
@@ -133,7 +170,9 @@ def _read(space: Record, tables: Record, size: int, gates: int) -> None:
     for k in range(space.rotations):
         space.awaits[k] = 0
         for later in range(k):
-            space.awaits[k] |= tables.clash[space.axes[k], space.axes[later]] << later
+            tied = space.has_ties and are_tied(space, space.labels[k], space.labels[later])
+            if tied or tables.clash[space.axes[k], space.axes[later]]:
+                space.awaits[k] |= 1 << later
     for leg in range(12):
         space.old_axis_of[leg] = space.axis_of[leg]
 
@@ -203,28 +242,29 @@ def rewrite_window(space: Record, tables: Record) -> None:
     start, size, gates = _gather(space)
     if gates < 2:
         return
+    allowed = _arrange(space)
     _read(space, tables, size, gates)
     has_third = space.trio[2] != space.wires
     i = j = swaps = 0
-    if uniform(space) < _SWAP:
+    if not space.on_graph and uniform(space) < _SWAP:
         i = below(space, 3) if has_third else 0
         j = (i + 1) % 3
         swaps = _swaps_added(space, space.trio[i], space.trio[j])
     growth = math.floor(-space.temperature * math.log(uniform(space)) - space.swap_price * swaps)
     if swaps == 0 and uniform(space) < _SHORTEN:
         growth = -1
-    room = space.most_gates - space.gates
     first = 4 * (j if i == 0 else i if j == 0 else 0)
     second = 4 * (j if i == 1 else i if j == 1 else 1)
     end = tables.splitting[
         tables.line[space.axis_of[first + 1], space.axis_of[first + 2]],
         tables.line[space.axis_of[second + 1], space.axis_of[second + 2]],
     ]
-    longest = min(gates + min(growth, room), MAX_PATH)
-    length = find_path(space, tables, end, longest, GATES if has_third else GATES_A_PAIR)
-    if length >= 0:
+    longest = min(gates + min(growth, space.room), MAX_PATH)
+    length = find_path(space, tables, end, longest, allowed)
+    added = _added_price(space, size, length)
+    if length >= 0 and added <= growth:
         _replace(space, tables, start, length)
         u, v = space.trio[i], space.trio[j]
         space.home[u], space.home[v] = space.home[v], space.home[u]
-        space.gates += length - gates
+        space.gates += added
         space.swaps += swaps

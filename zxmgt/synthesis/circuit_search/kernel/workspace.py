@@ -5,11 +5,8 @@ A move may leave one-qubit Cliffords and a swap behind it. They are pushed to th
 legs: at once in `done`, and through `renaming` for the items still to come.
 """
 
-from typing import Any
-
 import numpy as np
 
-from zxmgt.synthesis.circuit_search.kernel.machine_code import compiled
 from zxmgt.synthesis.circuit_search.kernel.splittings import AXES, GATES, MAX_PATH, SPLITTINGS
 from zxmgt.synthesis.circuit_search.network import (
     LABEL_SHIFT,
@@ -18,12 +15,10 @@ from zxmgt.synthesis.circuit_search.network import (
     MAX_ITEMS,
     MAX_WIRES,
 )
+from zxmgt.synthesis.machine_code import Record, compiled
 
-Record = Any
-"""A NumPy record, whose fields compiled code reads as attributes."""
-
-CAPACITY = 4 * MAX_ITEMS
-"""Room for a network of swaps, at three gates each, and for it to grow."""
+CAPACITY = 32 * MAX_ITEMS
+"""Room for a routed network, and for it to grow. Memory that is not used is never touched."""
 
 HORIZON = 200
 """How many items back a move looks. This bound makes a sweep linear."""
@@ -43,11 +38,16 @@ WORKSPACE = np.dtype(
         ("until", "i8"),
         ("temperature", "f8"),
         ("swap_price", "f8"),
+        # The constraints, as in `Constraints`. Wires may swap only where there are none.
+        ("on_graph", "?"),
+        ("price", "u1", (_WIRES, _WIRES)),
+        ("has_ties", "?"),
+        ("tied", "u1", (MAX_ITEMS, MAX_ITEMS)),
         # The network. Its end is `swaps` swaps away from the wanted one: wire w ends with the
         # qubit that should end on `home[w]`.
         ("wires", "i8"),
         ("gates", "i8"),
-        ("most_gates", "i8"),
+        ("room", "i8"),
         ("swaps", "i8"),
         ("home", "u2", _WIRES),
         ("size", "i8"),
@@ -70,6 +70,7 @@ WORKSPACE = np.dtype(
         ("letters", "u1", _WIRES),
         # For `window`: its wires and items, and what is known of the items around it.
         ("trio", "i8", 3),
+        ("ports", "i8"),
         ("members", "i8", MAX_WINDOW),
         ("side", "u1", CAPACITY),
         ("spare", "i8", CAPACITY),
@@ -100,21 +101,22 @@ WORKSPACE = np.dtype(
 
 
 @compiled
-def below(space: Record, limit: int) -> int:
-    """A random whole number under `limit`, from the high bits of a congruential generator."""
-    space.random = space.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int(np.int64(space.random >> np.uint64(33))) * limit >> 31
-
-
-@compiled
-def uniform(space: Record) -> float:
-    """A random number above 0 and at most 1."""
-    return (below(space, 1 << 30) + 1) / (1 << 30)
-
-
-@compiled
 def legs(item: int) -> tuple[int, int]:
     return item & LEG_MASK, item >> LEG_BITS & LEG_MASK
+
+
+@compiled
+def price_of(space: Record, first: int, second: int) -> int:
+    """That of an item with these legs. It is 0 where there may be no such item."""
+    return int(space.price[first >> 2, second >> 2])
+
+
+@compiled
+def are_tied(space: Record, item: int, other: int) -> bool:
+    """Whether two items are rotations that must keep their order even if they commute."""
+    if legs(item)[1] & 3 or legs(other)[1] & 3:
+        return False
+    return bool(space.tied[item >> LABEL_SHIFT, other >> LABEL_SHIFT])
 
 
 @compiled

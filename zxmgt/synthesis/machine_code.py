@@ -1,4 +1,4 @@
-"""Compiles the kernel with Numba once, and loads it without Numba from then on.
+"""Compiles a search's kernel with Numba once, and loads it without Numba from then on.
 
 Numba's own cache needs all of Numba imported and set up, which takes several times as long as the
 search of a usual circuit. It also misses changes to the files of called functions.
@@ -6,6 +6,7 @@ search of a usual circuit. It also misses changes to the files of called functio
 
 import ctypes
 import hashlib
+import inspect
 import os
 import tempfile
 import threading
@@ -19,8 +20,11 @@ import llvmlite
 import numpy as np
 from llvmlite import binding as llvm
 
-Entry = Callable[[Any, Any], None]
-"""A function of two NumPy records."""
+Record = Any
+"""A NumPy record, whose fields compiled code reads as attributes."""
+
+Entry = Callable[..., None]
+"""A function of records, in a `kernel` folder. It calls only what is marked `compiled`."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SYMBOL = "zxmgt_kernel"
@@ -31,7 +35,7 @@ _lock = threading.Lock()
 
 
 def compiled(function: _Function) -> _Function:
-    """Mark a function as part of the kernel. It may neither allocate nor raise."""
+    """Mark a function as part of a kernel. It may neither allocate nor raise."""
     _marked.append(function)
     return function
 
@@ -47,14 +51,23 @@ def _folders() -> list[Path]:
 def _target() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(opt=3, jit=True)
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(features=_features(), opt=3, jit=True)
 
 
-def _file_name() -> str:
+def _features() -> str:
+    """The instructions that this processor has, such as one that counts bits."""
+    with suppress(RuntimeError):
+        return str(llvm.get_host_cpu_features().flatten())
+    return ""
+
+
+def _file_name(entry: Entry) -> str:
     """A name that changes with the source, the compiler and the kind of machine."""
-    digest = hashlib.sha256(f"{llvmlite.__version__} {llvm.get_process_triple()}".encode())
-    folder = Path(__file__).parent
-    for source in (*sorted(folder.glob("*.py")), folder.parent / "network.py"):
+    machine = llvmlite.__version__, llvm.get_process_triple(), _features()
+    digest = hashlib.sha256(" ".join((entry.__module__, *machine)).encode())
+    here, search = Path(__file__), Path(inspect.getfile(entry)).parents[1]
+    for source in (here, here.with_name("chance.py"), *sorted(search.rglob("*.py"))):
         digest.update(source.read_bytes())
     return f"kernel-{digest.hexdigest()[:16]}.bin"
 
@@ -80,7 +93,7 @@ def _keep(name: str, code: bytes) -> None:
             return
 
 
-def _callback(entry: Entry, first: np.dtype[Any], second: np.dtype[Any]) -> Any:
+def _callback(entry: Entry, kinds: tuple[np.dtype[Any], ...]) -> Any:
     """The entry as a C function, compiled by Numba."""
     import numba
     from numba.extending import register_jitable
@@ -89,7 +102,7 @@ def _callback(entry: Entry, first: np.dtype[Any], second: np.dtype[Any]) -> Any:
     options: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
     while _marked:
         register_jitable(**options)(_marked.pop())
-    signature = numba.void(numba.from_dtype(first), numba.from_dtype(second))
+    signature = numba.void(*map(numba.from_dtype, kinds))
     return numba.cfunc(signature, **options)(entry)
 
 
@@ -112,12 +125,12 @@ def _object_code(callback: Any) -> bytes | None:
 
 
 @cache
-def _load(entry: Entry, first: np.dtype[Any], second: np.dtype[Any]) -> tuple[object, int]:
+def _load(entry: Entry, kinds: tuple[np.dtype[Any], ...]) -> tuple[object, int]:
     """The owner of the machine code, which must outlive every call, and the entry's address."""
-    name = _file_name()
+    name = _file_name(entry)
     code = _read(name)
     if code is None:
-        callback = _callback(entry, first, second)
+        callback = _callback(entry, kinds)
         if (code := _object_code(callback)) is None:
             return callback, callback.address
         _keep(name, code)
@@ -127,9 +140,9 @@ def _load(entry: Entry, first: np.dtype[Any], second: np.dtype[Any]) -> tuple[ob
     return engine, engine.get_function_address(_SYMBOL)
 
 
-def bind(entry: Entry, first: Any, second: Any) -> Callable[[], None]:
-    """The kernel's one entry, compiled, on two arrays of one record each. It releases the GIL."""
+def bind(entry: Entry, *arrays: Any) -> Callable[[], None]:
+    """An entry, compiled, on arrays of one record each. It releases the GIL."""
     with _lock:
-        _, address = _load(entry, first.dtype, second.dtype)
-    function = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)(address)
-    return lambda: function(first.ctypes.data, second.ctypes.data)
+        _, address = _load(entry, tuple(each.dtype for each in arrays))
+    function = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * len(arrays))(address)
+    return lambda: function(*(each.ctypes.data for each in arrays))

@@ -11,6 +11,7 @@ import csv
 import random
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
@@ -20,10 +21,11 @@ from tests.synthesis.gadgets import EXAMPLE_3, EXAMPLE_4, line, qiskit_cost, ran
 from zxmgt.formats.coupling import parse_coupling
 from zxmgt.protocol.routed import route
 from zxmgt.synthesis.effort import Effort
+from zxmgt.synthesis.routing.tour import MAX_SITES
 
 SHAPES = ("line", "ring", "grid")
-SMALL = 12
-"""The most data qubits of a small circuit."""
+LONGEST = 5_000
+"""The most rotations of a circuit that is compared."""
 
 
 def gates():
@@ -37,9 +39,18 @@ def gates():
 
 
 def circuits(corpus):
+    """The core set, and the corpus's other valid circuits, by their width."""
     with (corpus / "peers.csv").open() as file:
-        names = [row["circuit"] for row in csv.DictReader(file) if row["pyzx_teleport_2q"]]
-    return [zxmgt.compile_circuit(corpus / "feynman" / f"{name}.qasm") for name in names]
+        core = [row["circuit"] for row in csv.DictReader(file) if row["pyzx_teleport_2q"]]
+    groups = {"core": [], "other": [], "wide": []}
+    for path in sorted(corpus.glob("*/*.qasm")):
+        with suppress(zxmgt.ZxmgtError):
+            plain = zxmgt.compile_circuit(path)
+            if 0 < plain.report()["resource_rotations"] <= LONGEST:
+                in_core = path.parent.name == "feynman" and path.stem in core
+                other = "wide" if plain.circuit.qubits > MAX_SITES else "other"
+                groups["core" if in_core else other].append(plain)
+    return groups
 
 
 def compared(plain, shape, level):
@@ -62,21 +73,19 @@ def main():
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--effort", type=int, default=1)
     parser.add_argument("--shapes", nargs="+", default=SHAPES)
+    parser.add_argument("--groups", nargs="+", default=["gates", "core", "other", "wide"])
     arguments = parser.parse_args()
-    core = circuits(arguments.corpus)
-    groups = {
-        "gates": gates(),
-        f"core circuits of up to {SMALL} qubits": [p for p in core if p.circuit.qubits <= SMALL],
-        "larger core circuits": [p for p in core if p.circuit.qubits > SMALL],
-    }
+    groups = {"gates": gates(), **circuits(arguments.corpus)}
+    # Compiles the search, which would otherwise count towards the first circuit's time.
+    zxmgt.compile_circuit("qreg q[3]; ccx q[0], q[1], q[2];", coupling="line", effort=2)
     columns = f"Effort {arguments.effort}", "Qiskit", "Ratio", "Fewer on", "Time over Qiskit's"
     line("Protocols", "Coupling", *columns, heading=True)
-    for name, protocols in groups.items():
+    for name in arguments.groups:
         for shape in arguments.shapes:
-            rows = [compared(plain, shape, arguments.effort) for plain in protocols]
+            rows = [compared(plain, shape, arguments.effort) for plain in groups[name]]
             ours, theirs, wins, our_time, their_time = map(sum, zip(*rows, strict=True))
             ratios = f"{ours / theirs:.2f}", wins, f"{our_time / their_time:.1f}"
-            line(f"{len(protocols)} {name}", shape, ours, theirs, *ratios)
+            line(f"{len(rows)} {name}", shape, ours, theirs, *ratios)
 
 
 if __name__ == "__main__":

@@ -103,8 +103,10 @@ def _with_merged_conditions(circuit):
             for each in run:
                 (block,) = each.operation.blocks
                 outer = dict(zip(block.qubits, each.qubits, strict=True))
+                outer |= zip(block.clbits, each.clbits, strict=True)
                 for inner in block.data:
-                    merged.append(inner.operation, [outer[qubit] for qubit in inner.qubits])
+                    qubits, bits = ([outer[b] for b in of] for of in (inner.qubits, inner.clbits))
+                    merged.append(inner.operation, qubits, bits)
     return merged
 
 

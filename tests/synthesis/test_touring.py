@@ -91,8 +91,9 @@ def test_a_search_completes_the_tour(seed):
     assert fault(tour, touring.search(tour, QUICK, str(seed), math.inf)) is None
 
 
-def test_the_most_sites():
-    tour = random_tour(random.Random(0), MAX_SITES, 20)
+@pytest.mark.parametrize("sites", [64, 65, MAX_SITES])
+def test_sites_that_fill_a_word(sites):
+    tour = random_tour(random.Random(0), sites, 20)
     assert fault(tour, touring.search(tour, Budget(5, 2, 100), "", math.inf)) is None
 
 

@@ -38,7 +38,7 @@ def route_elements(diagram: Diagram, coupling: Coupling, effort: Effort) -> tupl
             style=style, seed=rng.getrandbits(32), may_give_up=bool(results), budget=budget
         )
         for style, budget in zip(cycle(styles), budgets)
-        if not (results and style.tidy and diagram.qubits > _WIDE)
+        if budget or not (results and style.tidy and diagram.qubits > _WIDE)
     ]
     results += [found for found in effort.map(route_in_time, attempts) if found is not None]
     data = (1 << diagram.qubits) - 1

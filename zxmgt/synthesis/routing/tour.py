@@ -18,7 +18,7 @@ from zxmgt.synthesis.links import Link
 from zxmgt.synthesis.routing.network import Network
 from zxmgt.synthesis.routing.window import Need, Window
 
-MAX_SITES = 64
+MAX_SITES = 128
 MAX_STOPS = 1024
 
 FAR = 1 << 16

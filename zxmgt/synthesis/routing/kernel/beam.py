@@ -15,23 +15,25 @@ from zxmgt.algebra.columns import Columns
 from zxmgt.synthesis.chance import seeded
 from zxmgt.synthesis.links import Link
 from zxmgt.synthesis.machine_code import Record, bind, compiled
-from zxmgt.synthesis.routing.kernel.bits import bit_count
+from zxmgt.synthesis.routing.kernel.bits import bit_count, words
 from zxmgt.synthesis.routing.kernel.prices import (
     Weights,
     edge_price,
     gathering_gates,
     layout_price,
     look_behind,
+    mark,
     set_homing,
     set_prices,
-    support,
 )
 from zxmgt.synthesis.routing.kernel.workspace import (
+    BANKS,
     COMING,
     GATE,
     MAX_WIDTH,
     TRAIL,
     WAYS,
+    WORDS,
     WORKSPACE,
     carried,
     letter,
@@ -64,7 +66,7 @@ def _survey(space: Record) -> None:
             space.distance[a, b] = 0 if a == b else space.price[a, b] if joined else FAR
     for via in range(sites):
         for a in range(sites):
-            for b in range(sites):
+            for b in range(sites if space.distance[a, via] < FAR else 0):
                 through = space.distance[a, via] + space.distance[via, b]
                 space.distance[a, b] = min(space.distance[a, b], through)
     for root in range(sites):
@@ -79,18 +81,20 @@ def _survey(space: Record) -> None:
 def _offer_ways(space: Record, slot: int, rank: int, keeping: bool) -> None:
     """Offer each way to clear the row from one site, into a neighbour that is nearer the root."""
     root, word = space.root[slot], space.word[slot]
-    u, ranks = space.nearest[root, rank], support(space, slot, word, root)
+    u = space.nearest[root, rank]
     on_u = letter(space, slot, u, word)
-    settled = space.score[slot] - space.gathering * gathering_gates(space, ranks, root)
+    mark(space, slot, word, root, rank + 1)
+    settled = space.score[slot] - space.gathering * gathering_gates(space, root, rank + 1)
     for nearer in range(rank):
         v = space.nearest[root, nearer]
         if not space.price[u, v]:
             continue
         look_behind(space, slot, u, v)
-        rest = space.gathering * gathering_gates(space, ranks ^ 1 << rank | 1 << nearer, root)
+        on_v, space.marked[nearer] = letter(space, slot, v, word), True
+        rest = space.gathering * gathering_gates(space, root, rank)
+        space.marked[nearer] = on_v != 0
         base = settled + rest - edge_price(space, slot, u, v, 0)
-        on_v = letter(space, slot, v, word)
-        kept = letter(space, slot, v, 3 - word) if keeping else 0
+        kept = letter(space, slot, v, word + 1 if word & 1 else word - 1) if keeping else 0
         for way in range(_WAYS):
             if space.clears[way, on_u, on_v] and space.clears[way, 0, kept]:
                 offer(space, base + edge_price(space, slot, u, v, way), slot, v * _WAYS + way)
@@ -121,8 +125,9 @@ def _gather(space: Record, keeping: bool) -> None:
 
 @compiled
 def _offer_row(space: Record, slot: int, price: int, word: int, root: int) -> None:
-    gates = gathering_gates(space, support(space, slot, word, root), root)
-    offer(space, price + space.gathering * gates, slot, 3 * root + word)
+    mark(space, slot, word, root, space.count)
+    gates = gathering_gates(space, root, space.count)
+    offer(space, price + space.gathering * gates, slot, WORDS * root + word)
 
 
 @compiled
@@ -130,46 +135,56 @@ def _collect(space: Record, keeping: bool) -> None:
     """Keep the best of the rows on offer, and gather them."""
     select(space)
     for k in range(space.size):
-        space.root[space.beam[k]], space.word[space.beam[k]] = divmod(space.offers[k], 3)
+        space.root[space.beam[k]], space.word[space.beam[k]] = divmod(space.offers[k], WORDS)
     _gather(space, keeping)
 
 
 @compiled
 def _shift(space: Record, slot: int) -> None:
     """Drop the last stop's axis, and take in one more."""
-    zs, xs = space.factors[space.step + COMING, 0], space.factors[space.step + COMING, 1]
     for site in range(space.sites):
         for half in range(2):
-            rows = space.columns[slot, site, half, 1] & zs ^ space.columns[slot, site, half, 2] & xs
-            older = space.columns[slot, site, half, 0] >> 1
-            space.columns[slot, site, half, 0] = older | (bit_count(rows) & 1) << COMING
+            rows, coming = 0, space.step + COMING
+            for word in range(1, space.words):
+                rows ^= space.columns[slot, site, word, half] & space.factors[coming, word]
+            older = space.columns[slot, site, 0, half] >> 1
+            space.columns[slot, site, 0, half] = older | (bit_count(rows) & 1) << COMING
+
+
+@compiled
+def _aim_at(space: Record, site: int) -> tuple[int, int]:
+    """Choose the bit of the rows whose home is a site, and return their words."""
+    bank, space.bit = divmod(site, 64)
+    return 2 * bank + 1, 2 * bank + 2
 
 
 @compiled
 def _next_home(space: Record) -> int:
     """A site whose qubit is near. It is the furthest from another, so the rest stay connected."""
     best, least = 0, FAR * GATE
-    for other in range(space.sites):
-        furthest = space.distance[other, space.nearest[other, space.count - 1]]
-        for site in range(space.sites if space.active[other] else 0):
-            if space.distance[other, site] == furthest:
-                space.bit, price = site, space.rim * space.depth[site]
-                for word in (1, 2):
-                    ranks = support(space, space.beam[0], word, site)
-                    price += GATE * gathering_gates(space, ranks, site)
-                if price < least:
-                    best, least = site, price
+    for site in range(space.sites):
+        on_rim = False
+        for other in range(space.sites):
+            furthest = space.distance[other, space.nearest[other, space.count - 1]]
+            on_rim |= space.distance[other, site] == furthest < FAR
+        if on_rim:
+            price = space.rim * space.depth[site]
+            for word in _aim_at(space, site):
+                mark(space, space.beam[0], word, site, space.count)
+                price += GATE * gathering_gates(space, site, space.count)
+            if price < least:
+                best, least = site, price
     return best
 
 
 @compiled
 def _send_home(space: Record) -> None:
-    site = space.bit = _next_home(space)
+    site = _next_home(space)
     for second in range(2):
         for k in range(space.size):
             slot = space.beam[k]
             price = layout_price(space, slot)
-            for word in (1, 2):
+            for word in _aim_at(space, site):
                 if not second or word != space.word[slot]:
                     # The two rows may cost the same, but they lead to different layouts.
                     _offer_row(space, slot, price + word, word, site)
@@ -212,11 +227,13 @@ def _set_up(space: Record, tour: Tour, order: Sequence[int]) -> None:
     sites = space["sites"] = space["count"] = len(tour.prices)
     space["price"][:sites, :sites], space["active"][:sites] = tour.prices, True
     zs, xs = (Columns(rows, sites) for rows in zip(*tour.homes, strict=True))
-    for word, rows in ((1, zs), (2, xs)):
-        space["columns"].view("u8")[0, :sites, :, word] = list(zip(rows.xs, rows.zs, strict=True))
-    axes = [tour.axes[stop] for stop in order]
-    space["factors"].view("u8")[: len(axes)] = [(xs.clashing(a), zs.clashing(a)) for a in axes]
-    space["stops"], space["step"], space["size"] = len(axes), -COMING, 1
+    for first, rows, partners in ((1, zs, xs), (2, xs, zs)):
+        for half, masks in enumerate((rows.xs, rows.zs)):
+            space["columns"][0, :sites, first::2, half] = words(masks, BANKS)
+        factors = (partners.clashing(tour.axes[stop]) for stop in order)
+        space["factors"][: len(order), first::2] = words(factors, BANKS)
+    space["words"] = 1 + 2 * -(-sites // 64)
+    space["stops"], space["step"], space["size"] = len(order), -COMING, 1
 
 
 def _walk(space: Record, slot: int, order: Sequence[int]) -> Walk:

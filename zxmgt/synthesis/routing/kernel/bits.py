@@ -1,8 +1,18 @@
-"""Counts of bits, in forms that LLVM turns into single instructions."""
+"""Words of 64 bits, and counts of their bits in forms that LLVM makes single instructions."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from zxmgt.synthesis.machine_code import compiled
+
+
+def words(masks: Iterable[int], count: int) -> NDArray[Any]:
+    """A row of so many words for each mask, the lowest first."""
+    data = b"".join(mask.to_bytes(8 * count, "little") for mask in masks)
+    return np.frombuffer(data, "<i8").reshape(-1, count)
 
 
 @compiled

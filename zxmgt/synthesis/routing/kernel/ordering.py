@@ -13,7 +13,7 @@ import numpy as np
 from zxmgt.algebra import ones
 from zxmgt.synthesis.chance import below, seeded, uniform
 from zxmgt.synthesis.machine_code import Record, bind, compiled
-from zxmgt.synthesis.routing.kernel.bits import lowest_bit
+from zxmgt.synthesis.routing.kernel.bits import lowest_bit, words
 from zxmgt.synthesis.routing.tour import MAX_SITES, MAX_STOPS, Tour
 
 _LONGEST = 48
@@ -25,8 +25,8 @@ _HORIZON = 64
 _TRIES = 4
 """The moves that a sweep tries from each place."""
 
-_KEPT, _OLD, _NEW = 0, 1, 2
-"""The caches before the place that a sweep has reached, and after it without and with a move."""
+_FIRST, _KEPT, _OLD, _NEW = range(4)
+"""The caches at the start, at the place that a sweep has reached, and without and with a move."""
 
 _WORKSPACE = np.dtype(
     [
@@ -34,7 +34,8 @@ _WORKSPACE = np.dtype(
         ("temperature", "f8"),
         ("sites", "i8"),
         ("stops", "i8"),
-        ("axes", "i8", (MAX_STOPS, 2)),
+        # An axis is its x bits, then its z bits, in four words.
+        ("axes", "i8", (MAX_STOPS, 4)),
         ("ordered", "u1", (MAX_STOPS, MAX_STOPS)),
         ("price", "f8", 2 * MAX_SITES + 1),
         ("order", "i8", MAX_STOPS),
@@ -42,8 +43,8 @@ _WORKSPACE = np.dtype(
         # The prices of the stops from the sweep's place on, summed.
         ("sums", "f8", MAX_STOPS + 1),
         # A cache is an echelon basis, by pivot. The vectors with the latest stamps span the latest
-        # axes. Cache 3 is the first.
-        ("basis", "i8", (4, 2 * MAX_SITES, 2)),
+        # axes.
+        ("basis", "i8", (4, 2 * MAX_SITES, 4)),
         ("stamps", "i2", (4, 2 * MAX_SITES)),
     ],
     align=True,
@@ -53,23 +54,24 @@ _WORKSPACE = np.dtype(
 @compiled
 def _copy(space: Record, cache: int, to: int) -> None:
     for pivot in range(2 * space.sites):
-        space.basis[to, pivot, 0] = space.basis[cache, pivot, 0]
-        space.basis[to, pivot, 1] = space.basis[cache, pivot, 1]
+        for word in range(4):
+            space.basis[to, pivot, word] = space.basis[cache, pivot, word]
         space.stamps[to, pivot] = space.stamps[cache, pivot]
 
 
 @compiled
 def _visit(space: Record, cache: int, stop: int, stamp: int) -> float:
     """Put an axis in front, and return the price of the depth from which it came."""
-    x, z = space.axes[stop, 0], space.axes[stop, 1]
-    while x | z:
-        pivot = lowest_bit(x) if x else space.sites + lowest_bit(z)
-        held_x, held_z = space.basis[cache, pivot, 0], space.basis[cache, pivot, 1]
-        held = int(space.stamps[cache, pivot])
+    axis = space.axes[stop]
+    a, b, c, d = axis[0], axis[1], axis[2], axis[3]
+    while a | b | c | d:
+        pivot = lowest_bit(a or b or c or d) + (0 if a else 64 if b else 128 if c else 192)
+        row, held = space.basis[cache, pivot], int(space.stamps[cache, pivot])
+        rest = a ^ row[0], b ^ row[1], c ^ row[2], d ^ row[3]
         if held < stamp:
-            space.basis[cache, pivot, 0], space.basis[cache, pivot, 1] = x, z
+            row[0], row[1], row[2], row[3] = a, b, c, d
             space.stamps[cache, pivot], stamp = stamp, held
-        x, z = x ^ held_x, z ^ held_z
+        a, b, c, d = rest
     depth = 0
     for pivot in range(2 * space.sites):
         depth += space.stamps[cache, pivot] > stamp
@@ -93,7 +95,7 @@ def _propose(space: Record, start: int, end: int) -> bool:
 
 
 def _sweep(space: Record) -> None:
-    _copy(space, 3, _KEPT)
+    _copy(space, _FIRST, _KEPT)
     for start in range(space.stops - 1):
         summed = start
         for _ in range(_TRIES):
@@ -124,15 +126,14 @@ def find_order(tour: Tour, sweeps: int, seed: str, deadline: float) -> list[int]
     spaces = np.zeros(1, _WORKSPACE)
     space, sites, stops = spaces[0], len(tour.prices), len(tour.axes)
     space["random"], space["sites"], space["stops"] = seeded(seed), sites, stops
-    space["axes"].view("u8")[:stops] = [(axis.x, axis.z) for axis in tour.axes]
+    space["axes"][:stops] = words((axis.x | axis.z << sites for axis in tour.axes), 4)
     for stop, earlier in enumerate(tour.awaits):
         space["ordered"][ones(earlier), stop] = True
     space["order"] = np.arange(MAX_STOPS)
     distances = tour.port_distances()
-    for rank, site in enumerate(np.argsort(distances, kind="stable").tolist()):
-        for half in (0, 1):
-            space["basis"].view("u8")[3, half * sites + site, half] = 1 << site
-            space["stamps"][3, half * sites + site] = half - 2 * rank - 2
+    ranks = np.argsort(np.argsort(distances, kind="stable"))
+    space["basis"][_FIRST, : 2 * sites] = words((1 << pivot for pivot in range(2 * sites)), 4)
+    space["stamps"][_FIRST, : 2 * sites] = [*(-2 * ranks - 2), *(-2 * ranks - 1)]
     # A depth is a number of sites, which on a grid lie within its square root of the port.
     power, hot = (1, 2.0) if 3 * distances.max() >= sites else (0.5, 0.4)
     space["price"] = np.arange(len(space["price"])) ** power

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from zxmgt.synthesis.machine_code import Record, compiled
-from zxmgt.synthesis.routing.kernel.bits import bit_count, lowest_bit
+from zxmgt.synthesis.routing.kernel.bits import bit_count, lowest_bit, words
 from zxmgt.synthesis.routing.kernel.workspace import (
+    BANKS,
     COMING,
     GATE,
     PLANES,
@@ -67,17 +68,20 @@ def set_prices(space: Record, tour: Tour, weights: Weights, rng: np.random.Gener
     sites, distances, depths = len(tour.prices), tour.distances(), tour.port_distances()
     outwards = np.argsort(depths, kind="stable")
     space["outwards"][:sites], space["depth"][:sites] = outwards, depths
-    bits = np.uint64(1) << np.arange(sites, dtype=np.uint64)
-    behind = space["behind"].view("u8")
-    for site in outwards[::-1]:
+    behind = [0] * sites
+    for site in outwards[::-1].tolist():
         nearer = (tour.prices[site] > 0) & (depths + tour.prices[site] == depths[site])
         space["parent"][site] = parent = np.flatnonzero(nearer)[-1] if depths[site] else site
         if parent != site:
-            behind[parent] |= behind[site] | bits[site]
-    space["inside"].view("u8")[:sites] = ~(behind[:sites] | bits)
+            behind[parent] |= behind[site] | 1 << site
+    space["behind"][:sites] = words(behind, BANKS)
+    space["inside"][:sites] = ~words((behind[site] | 1 << site for site in range(sites)), BANKS)
     for plane in range(PLANES):
         on_plane = np.minimum(distances, 2**PLANES - 1) >> plane & 1
-        space["planes"].view("u8")[:sites, plane] = on_plane.astype(np.uint64) @ bits
+        masks = np.packbits(on_plane, axis=1, bitorder="little")
+        space["planes"][:sites, :, plane] = words(
+            (int.from_bytes(m, "little") for m in masks), BANKS
+        )
     steps, scale = depths + 1, GATE * rng.uniform(0.99, 1.01, sites)
     for k, soon in enumerate(weights.soon):
         space["soon"][k] = (2 << min(soon.axes, COMING)) - 2
@@ -99,14 +103,14 @@ def _site_price(space: Record, slot: int, site: int, reaches: bool) -> int:
         if reaches:
             rows = here | space.beyond[site, 0]
             total += space.reaching[site, k] * bit_count(rows & space.soon[k])
-    for word in (1, 2):
-        here, steps = rows_on(space, slot, site, word), 0
+    for word in range(1, space.words):
+        here, bank, steps = rows_on(space, slot, site, word), word - 1 >> 1, 0
         for plane in range(PLANES):
-            steps += bit_count(here & space.planes[site, plane]) << plane
+            steps += bit_count(here & space.planes[site, bank, plane]) << plane
         total += space.homing[site, 0] * steps + space.homing[site, 1] * bit_count(here)
         if reaches:
             rows = here | space.beyond[site, word]
-            total += space.homing[site, 2] * bit_count(rows & space.inside[site])
+            total += space.homing[site, 2] * bit_count(rows & space.inside[site, bank])
     return int(total)
 
 
@@ -115,12 +119,12 @@ def layout_price(space: Record, slot: int) -> int:
     """That of the gates so far and of every row but the present axis."""
     total = GATE * space.gates[slot]
     for site in range(space.sites):
-        for word in range(3):
+        for word in range(space.words):
             space.beyond[site, word] = 0
     for k in range(space.sites - 1, -1, -1):
         site = space.outwards[k]
         total += _site_price(space, slot, site, True)
-        for word in range(3):
+        for word in range(space.words):
             rows = space.beyond[site, word] | rows_on(space, slot, site, word)
             space.beyond[space.parent[site], word] |= rows
     return int(total)
@@ -130,14 +134,15 @@ def layout_price(space: Record, slot: int) -> int:
 def look_behind(space: Record, slot: int, u: int, v: int) -> None:
     """Prepare `edge_price` for one layout and edge."""
     outer = u if space.depth[u] >= space.depth[v] else v
-    axes = zs = xs = 0
-    rest = space.behind[outer]
-    while rest:
-        site = lowest_bit(rest)
-        rest ^= 1 << site
-        axes |= rows_on(space, slot, site, 0)
-        zs, xs = zs | rows_on(space, slot, site, 1), xs | rows_on(space, slot, site, 2)
-    space.beyond[outer, 0], space.beyond[outer, 1], space.beyond[outer, 2] = axes, zs, xs
+    for word in range(space.words):
+        rows = 0
+        for bank in range(BANKS):
+            rest = space.behind[outer, bank]
+            while rest:
+                bit = lowest_bit(rest)
+                rest ^= 1 << bit
+                rows |= rows_on(space, slot, 64 * bank + bit, word)
+        space.beyond[outer, word] = rows
 
 
 @compiled
@@ -150,28 +155,25 @@ def edge_price(space: Record, slot: int, u: int, v: int, way: int) -> int:
 
 
 @compiled
-def support(space: Record, slot: int, word: int, root: int) -> int:
-    """The mask of the ranks, from a root, of the sites on which a row has a letter."""
-    ranks = 0
-    for rank in range(space.count):
-        ranks |= (rows_on(space, slot, space.nearest[root, rank], word) >> space.bit & 1) << rank
-    return ranks
+def mark(space: Record, slot: int, word: int, root: int, ranks: int) -> None:
+    """Mark where a row has letters, among so many sites nearest to a root."""
+    for rank in range(ranks):
+        space.marked[rank] = rows_on(space, slot, space.nearest[root, rank], word) >> space.bit & 1
 
 
 @compiled
-def gathering_gates(space: Record, ranks: int, root: int) -> int:
-    """About the gates that collect a support: each site is joined to the nearest before it."""
-    gates, count, rest = 1 - (ranks & 1), 1, ranks & ~1
+def gathering_gates(space: Record, root: int, ranks: int) -> int:
+    """About the gates that collect the marked sites: each is joined to the nearest before it."""
+    gates, count = 0 if space.marked[0] else 1, 1
     space.joined[0] = root
-    while rest:
-        rank = lowest_bit(rest)
-        rest ^= 1 << rank
-        site, least = space.nearest[root, rank], FAR
-        for k in range(count - 1, -1, -1):
-            least = min(least, space.distance[site, space.joined[k]])
-            if least == 1:
-                break
-        gates += 2 * least - 1
-        space.joined[count] = site
-        count += 1
+    for rank in range(1, ranks):
+        if space.marked[rank]:
+            site, least = space.nearest[root, rank], FAR
+            for k in range(count - 1, -1, -1):
+                least = min(least, space.distance[site, space.joined[k]])
+                if least == 1:
+                    break
+            gates += 2 * least - 1
+            space.joined[count] = site
+            count += 1
     return gates

@@ -1,7 +1,7 @@
 """The record that holds a beam of layouts, and the steps that change one or choose among them.
 
-A layout has, for each site, the x and z bits of three words of rows. Word 0 holds the coming axes,
-the present one lowest. Bit s of words 1 and 2 belongs to the Z and the X whose home is site s.
+A layout has, for each site, the x and z bits of some words of rows. Word 0 holds the coming axes,
+the present one lowest. Then each bank of 64 sites has two: the Z and the X rows whose home it is.
 """
 
 from itertools import product
@@ -26,8 +26,11 @@ GATE = 1 << 16
 TRIAL = MAX_WIDTH
 """The slot in which moves are tried."""
 
-PLANES = 6
+PLANES = 7
 """The bits of a distance that count."""
+
+BANKS = MAX_SITES // 64
+WORDS = 1 + 2 * BANKS
 
 Way = tuple[tuple[int, int], ...]
 """Links on one edge, each as its two letters."""
@@ -64,31 +67,33 @@ WORKSPACE = np.dtype(
         ("clears", "u1", (len(WAYS), 4, 4)),
         # The tour. Each axis is given as the masks of the Z and X rows whose product it is.
         ("sites", "i8"),
+        ("words", "i8"),
         ("stops", "i8"),
         ("price", "i8", _SQUARE),
-        ("factors", "i8", (MAX_STOPS + COMING, 2)),
+        ("factors", "i8", (MAX_STOPS + COMING, WORDS)),
         # The forest of shortest paths to the ports: the sites from the nearest outwards, and for
         # each its distance, its parent and the mask of the sites behind it.
         ("outwards", "i8", MAX_SITES),
         ("depth", "i8", MAX_SITES),
         ("parent", "i8", MAX_SITES),
-        ("behind", "i8", MAX_SITES),
+        ("behind", "i8", (MAX_SITES, BANKS)),
         # The sites whose qubits are not yet home. For each as a root, the others by distance.
         ("active", "u1", MAX_SITES),
         ("count", "i8"),
-        ("distance", "i8", _SQUARE),
+        ("distance", "i4", _SQUARE),
         ("nearest", "i8", _SQUARE),
         ("rank", "i8", _SQUARE),
         # The prices; see `prices`.
         ("soon", "i8", 3),
         ("on_site", "i8", (MAX_SITES, 3)),
         ("reaching", "i8", (MAX_SITES, 3)),
-        ("planes", "i8", (MAX_SITES, PLANES)),
-        ("inside", "i8", MAX_SITES),
+        ("planes", "i8", (MAX_SITES, BANKS, PLANES)),
+        ("inside", "i8", (MAX_SITES, BANKS)),
         ("homing", "i8", (MAX_SITES, 3)),
         ("gathering", "i8"),
         ("rim", "i8"),
-        ("beyond", "i8", (MAX_SITES, 3)),
+        ("beyond", "i8", (MAX_SITES, WORDS)),
+        ("marked", "u1", MAX_SITES),
         ("joined", "i8", MAX_SITES),
         # The search does its steps up to `until`: one for each stop, then one for each site.
         ("step", "i8"),
@@ -108,7 +113,7 @@ WORKSPACE = np.dtype(
         ("gates", "i8", _SLOTS),
         ("score", "i8", _SLOTS),
         ("last", "i8", _SLOTS),
-        ("columns", "i8", (_SLOTS, MAX_SITES, 2, 3)),
+        ("columns", "i8", (_SLOTS, MAX_SITES, WORDS, 2)),
         # Each move, with the place of the one before it. Place 0 is the start.
         ("moves", "i8"),
         ("trail", "i4", (TRAIL, 2)),
@@ -119,28 +124,28 @@ WORKSPACE = np.dtype(
 
 @compiled
 def letter(space: Record, slot: int, site: int, word: int) -> int:
-    x, z = space.columns[slot, site, 0, word], space.columns[slot, site, 1, word]
+    x, z = space.columns[slot, site, word, 0], space.columns[slot, site, word, 1]
     return int(x >> space.bit & 1 | (z >> space.bit & 1) << 1)
 
 
 @compiled
 def rows_on(space: Record, slot: int, site: int, word: int) -> int:
-    return int(space.columns[slot, site, 0, word] | space.columns[slot, site, 1, word])
+    return int(space.columns[slot, site, word, 0] | space.columns[slot, site, word, 1])
 
 
 @compiled
 def link(space: Record, slot: int, to: int, u: int, v: int, way: int) -> None:
     """Write the columns of two sites, after a way, to the same slot or another."""
-    for word in range(3):
-        ux, uz = space.columns[slot, u, 0, word], space.columns[slot, u, 1, word]
-        vx, vz = space.columns[slot, v, 0, word], space.columns[slot, v, 1, word]
+    for word in range(space.words):
+        ux, uz = space.columns[slot, u, word, 0], space.columns[slot, u, word, 1]
+        vx, vz = space.columns[slot, v, word, 0], space.columns[slot, v, word, 1]
         for k in range(space.length[way]):
             a, b = space.links[way, k, 0], space.links[way, k, 1]
             ax, az, bx, bz = -(a & 1), -(a >> 1), -(b & 1), -(b >> 1)
             at_u, at_v = ux & az ^ uz & ax, vx & bz ^ vz & bx
             ux, uz, vx, vz = ux ^ at_v & ax, uz ^ at_v & az, vx ^ at_u & bx, vz ^ at_u & bz
-        space.columns[to, u, 0, word], space.columns[to, u, 1, word] = ux, uz
-        space.columns[to, v, 0, word], space.columns[to, v, 1, word] = vx, vz
+        space.columns[to, u, word, 0], space.columns[to, u, word, 1] = ux, uz
+        space.columns[to, v, word, 0], space.columns[to, v, word, 1] = vx, vz
 
 
 @compiled
@@ -162,9 +167,9 @@ def _copy(space: Record, slot: int, to: int) -> None:
     space.word[to], space.root[to] = space.word[slot], space.root[slot]
     space.gates[to], space.last[to] = space.gates[slot], space.last[slot]
     for site in range(space.sites):
-        for half in range(2):
-            for word in range(3):
-                space.columns[to, site, half, word] = space.columns[slot, site, half, word]
+        for word in range(space.words):
+            for half in range(2):
+                space.columns[to, site, word, half] = space.columns[slot, site, word, half]
 
 
 @compiled

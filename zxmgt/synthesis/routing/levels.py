@@ -29,10 +29,10 @@ _SMALL, _MEDIUM, _LARGE = 400, 3_000, 30_000
 """Sizes, in resource states times qubits.
 
 At level 1 a small circuit is not worth compiling the search for. From the medium size on there are
-fewer attempts, and from the large size on the one attempt does less for each state.
+fewer attempts, and from the large size on the one attempt does less, down to a least share.
 """
 
-_LEAST_SHARE = 1 / 8
+_LEAST_SHARE = 1 / 2
 
 _LIGHT = Style()
 _FAR_SIGHTED = Style(coming=(0.15, 0.05, 0.04))

@@ -50,10 +50,23 @@ _CHUNK = 16
 
 
 class Walk(NamedTuple):
-    """The steps of a tour, and the gates that its links take."""
+    """The moves of a tour, as the trail packs them, and the gates that they take."""
 
     gates: int
-    steps: Steps
+    order: Sequence[int]
+    moves: Sequence[int]
+
+    @property
+    def steps(self) -> Steps:
+        steps, visited = Steps(), 0
+        for move in self.moves:
+            rest, way = divmod(move, _WAYS)
+            rest, v = divmod(rest, MAX_SITES)
+            step, u = divmod(rest, MAX_SITES)
+            steps += self.order[visited:step]
+            steps += [Link(u, on_u, v, on_v) for on_u, on_v in WAYS[way]]
+            visited = step
+        return [*steps, *self.order[visited:]]
 
 
 @compiled
@@ -241,16 +254,7 @@ def _walk(space: Record, slot: int, order: Sequence[int]) -> Walk:
     while place:
         move, place = space["trail"][place].tolist()
         moves.append(move)
-    steps: Steps = []
-    visited = 0
-    for move in reversed(moves):
-        rest, way = divmod(move, _WAYS)
-        rest, v = divmod(rest, MAX_SITES)
-        step, u = divmod(rest, MAX_SITES)
-        steps += order[visited:step]
-        steps += [Link(u, on_u, v, on_v) for on_u, on_v in WAYS[way]]
-        visited = step
-    return Walk(int(space["gates"][slot]), [*steps, *order[visited:]])
+    return Walk(int(space["gates"][slot]), order, moves[::-1])
 
 
 def find_walk(

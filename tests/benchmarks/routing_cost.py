@@ -21,9 +21,11 @@ from tests.synthesis.gadgets import EXAMPLE_3, EXAMPLE_4, line, qiskit_cost, ran
 from zxmgt.formats.coupling import parse_coupling
 from zxmgt.protocol.routed import route
 from zxmgt.synthesis.effort import Effort
-from zxmgt.synthesis.routing.tour import MAX_SITES
 
 SHAPES = ("line", "ring", "grid")
+WIDE = 64
+"""A circuit on more data qubits is in the wide group."""
+
 LONGEST = 5_000
 """The most rotations of a circuit that is compared."""
 
@@ -48,7 +50,7 @@ def circuits(corpus):
             plain = zxmgt.compile_circuit(path)
             if 0 < plain.report()["resource_rotations"] <= LONGEST:
                 in_core = path.parent.name == "feynman" and path.stem in core
-                other = "wide" if plain.circuit.qubits > MAX_SITES else "other"
+                other = "wide" if plain.circuit.qubits > WIDE else "other"
                 groups["core" if in_core else other].append(plain)
     return groups
 

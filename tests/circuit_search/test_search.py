@@ -27,6 +27,7 @@ from zxmgt.diagram.dense import same_map, unitary
 from zxmgt.errors import RuleError
 from zxmgt.formats.source import read_circuit
 from zxmgt.rewrite.rewriter import Rewriter
+from zxmgt.synthesis import pacing
 from zxmgt.synthesis.circuit_search import network, optimise, strategy
 from zxmgt.synthesis.circuit_search.kernel import annealing
 from zxmgt.synthesis.effort import Effort
@@ -184,7 +185,7 @@ def test_the_time_limit_returns_the_best_so_far(monkeypatch):
         readings.append(None)
         return effort.started + 400 * len(readings)
 
-    monkeypatch.setattr(annealing, "time", SimpleNamespace(time=clock))
+    monkeypatch.setattr(pacing, "time", SimpleNamespace(time=clock))
     work = Rewriter(source)
     optimise(work, effort)
     assert gates(work.diagram()) < gates(source)

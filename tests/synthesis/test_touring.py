@@ -24,6 +24,8 @@ from zxmgt.algebra import Pauli, ones
 from zxmgt.diagram import Diagram
 from zxmgt.diagram.dense import same_map
 from zxmgt.diagram.gates import frame_of
+from zxmgt.synthesis import pacing
+from zxmgt.synthesis.effort import Effort
 from zxmgt.synthesis.links import LETTERS, Link
 from zxmgt.synthesis.routing import levels, polishing, router, touring
 from zxmgt.synthesis.routing.kernel import beam, ordering
@@ -123,10 +125,10 @@ def test_the_order_keeps_related_axes_together():
     assert np.count_nonzero(np.diff(blocks)) <= 5
 
 
-@pytest.mark.parametrize("readings", [0, 12, 30])
+@pytest.mark.parametrize("readings", [0, 12, 30, 100])
 def test_a_search_that_runs_out_of_time_completes_the_tour(readings, monkeypatch):
     clock = SimpleNamespace(time=count().__next__)
-    for module in (ordering, beam):
+    for module in (pacing, beam):
         monkeypatch.setattr(module, "time", clock)
     tour = random_tour(random.Random(3), 6, 60)
     assert fault(tour, touring.search(tour, QUICK, "", readings)) is None
@@ -209,3 +211,25 @@ def test_the_result_depends_on_the_seed_alone():
     with ThreadPoolExecutor(2) as pool:
         assert zxmgt.compile_circuit(convolution(2), executor=pool, **options) == serial
     assert total_cost(serial) < total_cost(zxmgt.compile_circuit(convolution(2), coupling="ring"))
+
+
+def test_routing_keeps_most_of_the_time_and_of_the_bar(monkeypatch):
+    limits, fractions, shared = [], [], Effort.map
+
+    def recorded(effort, *arguments, **options):
+        limits.append(effort.time_limit)
+        return shared(effort, *arguments, **options)
+
+    monkeypatch.setattr(Effort, "map", recorded)
+    options = {"coupling": "line", "effort": 2}
+    limited = zxmgt.compile_circuit(
+        convolution(2), **options, time_limit=10_000, progress=fractions.append
+    )
+    assert limits == [2_000, 10_000]
+    assert len(fractions) > 2 and fractions == sorted(fractions)
+    assert limited == zxmgt.compile_circuit(convolution(2), **options)
+
+
+def test_a_schedule_skips_what_the_clock_has_overtaken(monkeypatch):
+    monkeypatch.setattr(pacing, "time", SimpleNamespace(time=count().__next__))
+    assert list(pacing.paced(100, 5)) == [20, 40, 60, 80]

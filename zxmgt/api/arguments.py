@@ -55,6 +55,11 @@ def with_input(diagram: Diagram, value: StateLike | None) -> Diagram:
     return replace(diagram, input=state if state.stabilizers else None)
 
 
+def stages(effort: Effort, coupling: CouplingLike | None) -> tuple[Effort, Effort]:
+    """The settings of the search for fewer gates and of routing, which has far more to save."""
+    return (effort, effort) if coupling is None else effort.split(0.2)
+
+
 def finished(
     protocol: Protocol, effort: Effort, *, teleport_corrections: bool, coupling: CouplingLike | None
 ) -> Protocol:

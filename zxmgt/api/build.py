@@ -15,6 +15,7 @@ from zxmgt.api.arguments import (
     as_state,
     finished,
     reading,
+    stages,
     with_input,
 )
 from zxmgt.diagram import Diagram, Rotation, State
@@ -143,7 +144,8 @@ def build(
         ZxmgtError: For axes that do not commute, a base state that a product of axes stabilizes,
             or a resource that cannot be paired with the gate.
     """
-    search = Effort(effort, seed, objective, time_limit, executor, progress)
+    settings = Effort(effort, seed, objective, time_limit, executor, progress)
+    search, routing = stages(settings, coupling)
     if method not in METHODS:
         raise ZxmgtError(f"the method is {' or '.join(METHODS)}, not {method!r}")
     if method != "zx" and effort > 1:
@@ -169,4 +171,4 @@ def build(
         protocol = replace(protocol, facts={**protocol.facts, **baseline})
     if protocol.teleportation is not None and (method != "zx" or effort > 1):
         protocol = by_search(protocol, search) if method == "zx" else by_standard_form(protocol)
-    return finished(protocol, search, teleport_corrections=teleport_corrections, coupling=coupling)
+    return finished(protocol, routing, teleport_corrections=teleport_corrections, coupling=coupling)

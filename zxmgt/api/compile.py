@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from zxmgt.api.arguments import CouplingLike, StateLike, checked, finished, with_input
+from zxmgt.api.arguments import CouplingLike, StateLike, checked, finished, stages, with_input
 from zxmgt.collector import collector_paused
 from zxmgt.diagram import Coin, Diagram, Rotation
 from zxmgt.diagram.inspect import walk
@@ -75,7 +75,9 @@ def compile_circuit(
         ZxmgtError: With the line, the column and the cause, for a circuit that cannot be read.
     """
     read_by = 0.3 if effort == 1 and coupling is None else 0.02
-    search = Effort(effort, seed, objective, time_limit, executor, part_of(progress, read_by, 0.98))
+    searching = part_of(progress, read_by, 0.98)
+    settings = Effort(effort, seed, objective, time_limit, executor, searching)
+    search, routing = stages(settings, coupling)
     with collector_paused():
         if isinstance(circuit, Diagram):
             source = _plain(checked(circuit))
@@ -89,7 +91,7 @@ def compile_circuit(
         effort=search,
         proof=proof,
     )
-    return finished(protocol, search, teleport_corrections=teleport_corrections, coupling=coupling)
+    return finished(protocol, routing, teleport_corrections=teleport_corrections, coupling=coupling)
 
 
 def _attempt(circuit: Circuit, options: dict[str, Any]) -> Protocol | ZxmgtError:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from zxmgt.errors import ZxmgtError
@@ -59,6 +59,12 @@ class Effort:
     @property
     def expired(self) -> bool:
         return time.time() >= self.deadline
+
+    def split(self, share: float) -> tuple[Effort, Effort]:
+        """The settings of two searches in turn. The first has a share of the time and the bar."""
+        limit = self.time_limit and share * self.time_limit
+        first = replace(self, time_limit=limit, progress=part_of(self.progress, 0, share))
+        return first, replace(self, progress=part_of(self.progress, share, 1))
 
     def map(
         self,

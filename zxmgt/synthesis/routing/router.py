@@ -6,6 +6,7 @@ import random
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import length_hint
 from typing import NamedTuple
 
 from zxmgt.algebra import Pauli, ones
@@ -25,6 +26,7 @@ from zxmgt.diagram.decompose import TO_Z, gate
 from zxmgt.diagram.gates import inverse
 from zxmgt.diagram.inspect import support
 from zxmgt.synthesis.links import Link, link_gates, merge_one_qubit_gates, shortest_words
+from zxmgt.synthesis.pacing import partway
 from zxmgt.synthesis.redecode import placed
 from zxmgt.synthesis.routing.events import Event, Fence, Tracker, pair_on
 from zxmgt.synthesis.routing.layout import Layout, Take
@@ -36,6 +38,9 @@ from zxmgt.synthesis.routing.window import Window
 
 _WINDOW = 2048
 """The events that are planned together. Longer windows make every step slower."""
+
+_SEARCH_SHARE = 0.8
+"""The part of a window's time that its tour may take. The rest is for writing it."""
 
 Pairs = dict[int, tuple[Pauli, Pauli]]
 
@@ -174,8 +179,12 @@ class _Router:
         elif isinstance(fence, Barrier) and fence.qubits:
             self.output.append(Barrier(tuple(ones(self.live))))
 
-    def _plan(self, planner: Planner, *, homeward: bool) -> list[Layout]:
-        """Layouts in which every event of a window has taken place."""
+    def _plan(self, planner: Planner, share: float, *, homeward: bool) -> list[Layout]:
+        """Layouts in which every event of a window has taken place.
+
+        Args:
+            share: The window's part of the elements that are still to be routed.
+        """
         attempt, found = self.attempt, None
         if attempt.budget is not None and time.time() < attempt.deadline:
             net = network(attempt.coupling, self.live)
@@ -185,7 +194,8 @@ class _Router:
         from zxmgt.synthesis.routing.touring import search
 
         tour, stops = found
-        steps = search(tour, attempt.budget, str(self.rng.getrandbits(32)), attempt.deadline)
+        deadline = partway(attempt.deadline, _SEARCH_SHARE * share)
+        steps = search(tour, attempt.budget, str(self.rng.getrandbits(32)), deadline)
         return [planner.follow(self.live, (s if isinstance(s, Link) else stops[s] for s in steps))]
 
     def run(self, elements: Sequence[Element]) -> tuple[Element, ...]:
@@ -193,11 +203,13 @@ class _Router:
         while True:
             if attempt.may_give_up and time.time() >= attempt.deadline:
                 raise TimeoutError
+            unread = length_hint(remaining)
             window, fence = self._read(remaining)
+            share = 1 - length_hint(remaining) / (unread or 1)
             planner = Planner(
                 window, attempt.coupling, self.homes, attempt.style, self.rng, attempt.deadline
             )
-            beam = self._plan(planner, homeward=fence is None)
+            beam = self._plan(planner, share, homeward=fence is None)
             if fence is None:
                 layout, wires = planner.send_home(beam), list(self.homes)
             else:

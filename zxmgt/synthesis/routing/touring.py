@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from zxmgt.synthesis.pacing import partway
 from zxmgt.synthesis.routing.kernel.beam import Walk, find_walk
 from zxmgt.synthesis.routing.kernel.ordering import find_order
 from zxmgt.synthesis.routing.kernel.prices import Homing, Soon, Weights
@@ -51,6 +52,9 @@ _WEIGHTS = _LINE, _RING, _GRID
 _PILOT = 6
 """How many times narrower the beams are that choose the weights and the ports."""
 
+_ORDER_SHARE, _WALK_SHARE = 0.3, 0.6
+"""The most that the order and then the beams take of the time that is left."""
+
 
 def _variants(tour: Tour) -> Iterator[Tour]:
     """The tour itself, and with only its first port and the links that take one gate.
@@ -67,10 +71,11 @@ def _variants(tour: Tour) -> Iterator[Tour]:
 
 def search(tour: Tour, budget: Budget, seed: str, deadline: float) -> Steps:
     """Steps that visit every stop and, if the tour is homeward, leave every qubit at home."""
-    order = find_order(tour, budget.sweeps, seed, deadline)
+    order = find_order(tour, budget.sweeps, seed, partway(deadline, _ORDER_SHARE))
+    walked_by = partway(deadline, _WALK_SHARE)
 
     def walk(variant: Tour, weights: Weights, width: int) -> Walk:
-        return find_walk(variant, order, weights, max(1, width), seed, deadline)
+        return find_walk(variant, order, weights, max(1, width), seed, walked_by)
 
     choices = [(variant, weights) for variant in _variants(tour) for weights in _WEIGHTS]
     pilots = [(walk(*choice, budget.width // _PILOT), choice) for choice in choices]

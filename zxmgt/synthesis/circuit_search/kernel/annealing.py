@@ -14,6 +14,7 @@ from zxmgt.synthesis.circuit_search.kernel.window import rewrite_window
 from zxmgt.synthesis.circuit_search.kernel.workspace import CAPACITY, WORKSPACE, legs, renamed
 from zxmgt.synthesis.circuit_search.network import Network
 from zxmgt.synthesis.machine_code import Record, bind, compiled
+from zxmgt.synthesis.pacing import paced
 
 _HOT, _COLD = 0.27, 0.11
 """The first and last temperatures, in gates."""
@@ -157,14 +158,14 @@ def anneal(run: Run) -> Found | None:
     price = _CHEAP_SWAP if run.work >= _LONG_RUN * len(items) else _FAIR_SWAP
     run_stage = bind(_stage, spaces, tables(on_graph=on_graph))
     hot = _HOT_ON_GRAPH if on_graph else _HOT
-    for stage in range(_STAGES):
+    # A stage of no work takes the given network as the best so far.
+    run_stage()
+    for stage in paced(_STAGES, run.deadline):
         part = stage / (_STAGES - 1)
         space["temperature"] = hot + part * (_COLD - hot)
         space["swap_price"] = price + part * (_DEAR_SWAP - price)
-        space["until"] = run.work * (stage + 1) // _STAGES
+        space["until"] += run.work * (stage + 1) // _STAGES - run.work * stage // _STAGES
         run_stage()
-        if time.time() >= run.deadline:
-            break
     best = space["best"][: space["best_size"]]
     # Layers know only of commutation, so they would not keep tied rotations in order.
     if not space["has_ties"]:

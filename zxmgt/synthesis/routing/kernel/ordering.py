@@ -6,13 +6,13 @@ of these depths. On circuits with large commuting layers, that finds tiles of re
 """
 
 import math
-import time
 
 import numpy as np
 
 from zxmgt.algebra import ones
 from zxmgt.synthesis.chance import below, seeded, uniform
 from zxmgt.synthesis.machine_code import Record, bind, compiled
+from zxmgt.synthesis.pacing import paced
 from zxmgt.synthesis.routing.kernel.bits import lowest_bit, words
 from zxmgt.synthesis.routing.tour import MAX_SITES, MAX_STOPS, Tour
 
@@ -138,9 +138,7 @@ def find_order(tour: Tour, sweeps: int, seed: str, deadline: float) -> list[int]
     power, hot = (1, 2.0) if 3 * distances.max() >= sites else (0.5, 0.4)
     space["price"] = np.arange(len(space["price"])) ** power
     sweep = bind(_sweep, spaces)
-    for done in range(sweeps):
-        if time.time() >= deadline:
-            break
+    for done in paced(sweeps, deadline):
         space["temperature"] = hot * (1 - 0.9 * done / sweeps)
         sweep()
     return list(space["order"][:stops].tolist())

@@ -29,8 +29,9 @@ from zxmgt.synthesis.effort import Effort
 from zxmgt.synthesis.links import LETTERS, Link
 from zxmgt.synthesis.routing import levels, polishing, router, touring
 from zxmgt.synthesis.routing.kernel import beam, ordering
+from zxmgt.synthesis.routing.levels import MAX_SITES, Budget
 from zxmgt.synthesis.routing.planner import Planner
-from zxmgt.synthesis.routing.tour import MAX_SITES, Budget, Tour
+from zxmgt.synthesis.routing.tour import Tour
 
 QUICK = Budget(sweeps=10, width=6, work=2_000)
 

@@ -10,13 +10,12 @@ from zxmgt.diagram import Diagram, Element
 from zxmgt.synthesis.effort import Effort
 from zxmgt.synthesis.links import ranking
 from zxmgt.synthesis.routing.crossings import on_edges
-from zxmgt.synthesis.routing.levels import budgets_for, styles_for
+from zxmgt.synthesis.routing.levels import Budget, budgets_for, styles_for
 from zxmgt.synthesis.routing.network import Coupling
 from zxmgt.synthesis.routing.outlook import Style
 from zxmgt.synthesis.routing.router import Attempt, route_in_time
 from zxmgt.synthesis.routing.rule import reroute
 from zxmgt.synthesis.routing.swapping import can_swap, route_by_swaps
-from zxmgt.synthesis.routing.tour import Budget
 
 __all__ = ["Coupling", "on_edges", "reroute", "route_elements"]
 

@@ -42,7 +42,7 @@ def columns_of(rows: Columns) -> list[Column]:
     return [(0, z, x, x ^ z) for x, z in zip(rows.xs, rows.zs, strict=True)]
 
 
-def _linked(u: Column, v: Column, letters: Letters) -> tuple[Column, Column]:
+def linked(u: Column, v: Column, letters: Letters) -> tuple[Column, Column]:
     for on_u, on_v in letters:
         u, v = _flipped(u, on_u, v[on_v]), _flipped(v, on_v, u[on_u])
     return u, v
@@ -139,7 +139,7 @@ class Layout:
                 price, cost = EdgePrice(columns, u, v, network, outlook), network.links(u)[v]
                 before = price(columns[u], columns[v]) - offset
                 for letters in ways:
-                    after = _linked(columns[u], columns[v], letters)
+                    after = linked(columns[u], columns[v], letters)
                     score = cost * len(letters) + price(*after) - before
                     score += outlook.noise * outlook.rng.random()
                     if best is None or score < best[0]:
@@ -162,14 +162,14 @@ class Layout:
                 if v in pending:
                     continue
                 price = EdgePrice(columns, u, v, network, outlook)
-                after, way = min((price(*_linked(columns[u], columns[v], w)), w) for w in _LINKS)
+                after, way = min((price(*linked(columns[u], columns[v], w)), w) for w in _LINKS)
                 if price(columns[u], columns[v]) - after > cost * _WORTH:
                     self.apply(u, v, way, cost)
                     pending.update((u, v))
                     break
 
     def apply(self, u: int, v: int, letters: Letters, cost: int) -> None:
-        self.columns[u], self.columns[v] = _linked(self.columns[u], self.columns[v], letters)
+        self.columns[u], self.columns[v] = linked(self.columns[u], self.columns[v], letters)
         self.cost += cost * len(letters)
         for on_u, on_v in letters:
             self.script = self.script, Link(u, on_u, v, on_v)

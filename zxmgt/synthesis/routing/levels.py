@@ -3,12 +3,30 @@
 from __future__ import annotations
 
 from collections import Counter
+from typing import NamedTuple
 
 from zxmgt.diagram import Correction, Diagram, Measure, Resource
 from zxmgt.diagram.inspect import walk
 from zxmgt.synthesis.routing.network import Coupling
 from zxmgt.synthesis.routing.outlook import Style
-from zxmgt.synthesis.routing.tour import MAX_SITES, Budget
+
+MAX_SITES = 128
+"""The most data qubits of a tour."""
+
+
+class Budget(NamedTuple):
+    """The size of one search for a tour.
+
+    Attributes:
+        sweeps: Those of the annealing of the order.
+        width: That of the beam.
+        work: That of the annealing of the links, for each.
+    """
+
+    sweeps: int
+    width: int
+    work: int
+
 
 _WORK = {1: 6_000, 2: 50_000, 3: 400_000}
 """At each level, the most layouts that all attempts make together, if that allows one attempt."""

@@ -30,10 +30,10 @@ from zxmgt.synthesis.pacing import partway
 from zxmgt.synthesis.redecode import placed
 from zxmgt.synthesis.routing.events import Event, Fence, Tracker, pair_on
 from zxmgt.synthesis.routing.layout import Layout, Take
+from zxmgt.synthesis.routing.levels import Budget
 from zxmgt.synthesis.routing.network import Coupling, network
 from zxmgt.synthesis.routing.outlook import Style
 from zxmgt.synthesis.routing.planner import Planner
-from zxmgt.synthesis.routing.tour import Budget, as_tour
 from zxmgt.synthesis.routing.window import Window
 
 _WINDOW = 2048
@@ -185,14 +185,15 @@ class _Router:
         Args:
             share: The window's part of the elements that are still to be routed.
         """
-        attempt, found = self.attempt, None
-        if attempt.budget is not None and time.time() < attempt.deadline:
-            net = network(attempt.coupling, self.live)
-            found = as_tour(planner.window, net, self.homes, homeward=homeward)
-        if attempt.budget is None or found is None:
+        attempt = self.attempt
+        if attempt.budget is None or time.time() >= attempt.deadline:
             return planner.run_events(self.live)
+        from zxmgt.synthesis.routing.tour import as_tour
         from zxmgt.synthesis.routing.touring import search
 
+        net = network(attempt.coupling, self.live)
+        if (found := as_tour(planner.window, net, self.homes, homeward=homeward)) is None:
+            return planner.run_events(self.live)
         tour, stops = found
         deadline = partway(attempt.deadline, _SEARCH_SHARE * share)
         steps = search(tour, attempt.budget, str(self.rng.getrandbits(32)), deadline)

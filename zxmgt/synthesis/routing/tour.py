@@ -7,7 +7,9 @@ a resource site, and a *stop* is a run of events that need nothing but one axis 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +17,10 @@ from numpy.typing import NDArray
 from zxmgt.algebra import Pauli, ones
 from zxmgt.algebra.columns import Columns
 from zxmgt.synthesis.links import Link
+from zxmgt.synthesis.routing.levels import MAX_SITES
 from zxmgt.synthesis.routing.network import Network
 from zxmgt.synthesis.routing.window import Need, Window
 
-MAX_SITES = 128
 MAX_STOPS = 1024
 
 FAR = 1 << 16
@@ -29,21 +31,8 @@ Steps = list[Link | int]
 """Links, and the numbers of the stops between them."""
 
 
-class Budget(NamedTuple):
-    """The size of one search for a tour.
-
-    Attributes:
-        sweeps: Those of the annealing of the order.
-        width: That of the beam.
-        work: That of the annealing of the links, for each.
-    """
-
-    sweeps: int
-    width: int
-    work: int
-
-
-class Tour(NamedTuple):
+@dataclass(frozen=True)
+class Tour:
     """The problem that the compiled search solves.
 
     Attributes:
@@ -64,6 +53,7 @@ class Tour(NamedTuple):
     def ports(self) -> list[int]:
         return list(np.flatnonzero(self.prices.diagonal()).tolist())
 
+    @cached_property
     def distances(self) -> NDArray[Any]:
         distances = np.where(self.prices, self.prices, FAR)
         np.fill_diagonal(distances, 0)
@@ -71,8 +61,9 @@ class Tour(NamedTuple):
             distances = np.minimum(distances, distances[:, site, None] + distances[site])
         return distances
 
+    @property
     def port_distances(self) -> NDArray[Any]:
-        return np.asarray(self.distances()[self.ports].min(axis=0))
+        return np.asarray(self.distances[self.ports].min(axis=0))
 
     def ties(self) -> list[tuple[int, int]]:
         """The pairs of stops that keep their order although their axes commute."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from zxmgt.synthesis.pacing import partway
 from zxmgt.synthesis.routing.kernel.beam import Walk, find_walk
 from zxmgt.synthesis.routing.kernel.ordering import find_order
 from zxmgt.synthesis.routing.kernel.prices import Homing, Soon, Weights
+from zxmgt.synthesis.routing.levels import Budget
 from zxmgt.synthesis.routing.polishing import polished
-from zxmgt.synthesis.routing.tour import FAR, Budget, Steps, Tour
+from zxmgt.synthesis.routing.tour import FAR, Steps, Tour
 
 _LINE = Weights(
     soon=(
@@ -64,8 +66,8 @@ def _variants(tour: Tour) -> Iterator[Tour]:
     yield tour
     prices = np.where(tour.prices == 1, 1, 0)
     prices[tour.ports[1:], tour.ports[1:]] = 0
-    narrowed = tour._replace(prices=prices)
-    if len(tour.ports) > 1 and narrowed.port_distances().max() < FAR:
+    narrowed = replace(tour, prices=prices)
+    if len(tour.ports) > 1 and narrowed.port_distances.max() < FAR:
         yield narrowed
 
 

@@ -261,8 +261,10 @@ def rewrite_window(space: Record, tables: Record) -> None:
     ]
     longest = min(gates + min(growth, space.room), MAX_PATH)
     length = find_path(space, tables, end, longest, allowed)
+    if length < 0:
+        return
     added = _added_price(space, size, length)
-    if length >= 0 and added <= growth:
+    if added <= growth:
         _replace(space, tables, start, length)
         u, v = space.trio[i], space.trio[j]
         space.home[u], space.home[v] = space.home[v], space.home[u]

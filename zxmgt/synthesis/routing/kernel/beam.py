@@ -6,7 +6,6 @@ every site. After the last stop they send one qubit home at a time, by collectin
 
 import time
 from collections.abc import Sequence
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +27,7 @@ from zxmgt.synthesis.routing.kernel.prices import (
 )
 from zxmgt.synthesis.routing.kernel.workspace import (
     BANKS,
+    CLEARS,
     COMING,
     GATE,
     MAX_WIDTH,
@@ -35,13 +35,13 @@ from zxmgt.synthesis.routing.kernel.workspace import (
     WAYS,
     WORDS,
     WORKSPACE,
-    carried,
     letter,
     link,
     offer,
     select,
 )
-from zxmgt.synthesis.routing.tour import FAR, MAX_SITES, Steps, Tour
+from zxmgt.synthesis.routing.levels import MAX_SITES
+from zxmgt.synthesis.routing.tour import FAR, Steps, Tour
 
 _WAYS = len(WAYS)
 
@@ -87,7 +87,7 @@ def _survey(space: Record) -> None:
             rank = 0
             for other in range(sites):
                 rank += space.distance[root, other] < space.distance[root, site] + (other < site)
-            space.rank[root, site], space.nearest[root, rank] = rank, site
+            space.nearest[root, rank] = site
 
 
 @compiled
@@ -235,8 +235,7 @@ def _set_up(space: Record, tour: Tour, order: Sequence[int]) -> None:
     for number, way in enumerate(WAYS):
         space["length"][number] = len(way)
         space["links"][number, : len(way)] = np.reshape(way, (-1, 2))
-        for letters in product(range(4), repeat=2):
-            space["clears"][number][letters] = not carried(way, *letters)[0]
+    space["clears"] = CLEARS
     sites = space["sites"] = space["count"] = len(tour.prices)
     space["price"][:sites, :sites], space["active"][:sites] = tour.prices, True
     zs, xs = (Columns(rows, sites) for rows in zip(*tour.homes, strict=True))

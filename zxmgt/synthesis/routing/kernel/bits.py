@@ -18,7 +18,6 @@ def words(masks: Iterable[int], count: int) -> NDArray[Any]:
 @compiled
 def bit_count(word: int) -> int:
     """The ones among 64 bits."""
-
     x = np.uint64(word)
     x -= x >> np.uint64(1) & np.uint64(0x5555555555555555)
     x = (x & np.uint64(0x3333333333333333)) + (x >> np.uint64(2) & np.uint64(0x3333333333333333))

@@ -14,7 +14,8 @@ from zxmgt.synthesis.chance import below, seeded, uniform
 from zxmgt.synthesis.machine_code import Record, bind, compiled
 from zxmgt.synthesis.pacing import paced
 from zxmgt.synthesis.routing.kernel.bits import lowest_bit, words
-from zxmgt.synthesis.routing.tour import MAX_SITES, MAX_STOPS, Tour
+from zxmgt.synthesis.routing.levels import MAX_SITES
+from zxmgt.synthesis.routing.tour import MAX_STOPS, Tour
 
 _LONGEST = 48
 """The most stops that one move takes."""
@@ -130,7 +131,7 @@ def find_order(tour: Tour, sweeps: int, seed: str, deadline: float) -> list[int]
     for stop, earlier in enumerate(tour.awaits):
         space["ordered"][ones(earlier), stop] = True
     space["order"] = np.arange(MAX_STOPS)
-    distances = tour.port_distances()
+    distances = tour.port_distances
     ranks = np.argsort(np.argsort(distances, kind="stable"))
     space["basis"][_FIRST, : 2 * sites] = words((1 << pivot for pivot in range(2 * sites)), 4)
     space["stamps"][_FIRST, : 2 * sites] = [*(-2 * ranks - 2), *(-2 * ranks - 1)]

@@ -65,7 +65,7 @@ class Weights(NamedTuple):
 
 def set_prices(space: Record, tour: Tour, weights: Weights, rng: np.random.Generator) -> None:
     """Fill in what stays the same throughout a search. Slight noise tells equal sites apart."""
-    sites, distances, depths = len(tour.prices), tour.distances(), tour.port_distances()
+    sites, distances, depths = len(tour.prices), tour.distances, tour.port_distances
     outwards = np.argsort(depths, kind="stable")
     space["outwards"][:sites], space["depth"][:sites] = outwards, depths
     behind = [0] * sites

@@ -8,9 +8,13 @@ from itertools import product
 
 import numpy as np
 
-from zxmgt.synthesis.links import X, Y, Z
+from zxmgt.algebra import Pauli
+from zxmgt.algebra.columns import Columns
+from zxmgt.synthesis.links import LETTERS, X, Y, Z
 from zxmgt.synthesis.machine_code import Record, compiled
-from zxmgt.synthesis.routing.tour import MAX_SITES, MAX_STOPS
+from zxmgt.synthesis.routing.layout import Letters, columns_of, linked
+from zxmgt.synthesis.routing.levels import MAX_SITES
+from zxmgt.synthesis.routing.tour import MAX_STOPS
 
 MAX_WIDTH = 256
 
@@ -32,36 +36,34 @@ PLANES = 7
 BANKS = MAX_SITES // 64
 WORDS = 1 + 2 * BANKS
 
-Way = tuple[tuple[int, int], ...]
-"""Links on one edge, each as its two letters."""
 
-
-def carried(way: Way, on_u: int, on_v: int) -> tuple[int, int]:
-    """The letters that a way makes of two."""
-    for a, b in way:
-        on_u, on_v = on_u ^ a * (on_v not in (0, b)), on_v ^ b * (on_u not in (0, a))
-    return on_u, on_v
-
-
-def _ways() -> list[Way]:
+def _ways() -> dict[int, Letters]:
+    pairs = [Pauli.parse(on_u + on_v) for on_u, on_v in product(LETTERS, repeat=2)]
+    u, v = columns_of(Columns(pairs, 2))
     links = [(a, b) for a in (X, Z, Y) for b in (X, Z, Y)]
-    pairs = [(a, b) for a in range(4) for b in range(4)]
-    found: dict[tuple[bool, ...], Way] = {}
+    found: dict[int, Letters] = {}
     for length in range(4):
         for way in product(links, repeat=length):
-            found.setdefault(tuple(not carried(way, *pair)[0] for pair in pairs), way)
-    return list(found.values())
+            after, _ = linked(u, v, way)
+            found.setdefault(after[X] | after[Z], way)
+    return found
 
 
-WAYS = _ways()
+_LEAVING = _ways()
+"""Each way, under the mask of the sixteen pairs of letters that it leaves on the first site."""
+
+WAYS = list(_LEAVING.values())
 """The shortest way to each of the twenty two-qubit Cliffords, up to one-qubit gates after them."""
+
+CLEARS = np.reshape([[not left >> k & 1 for k in range(16)] for left in _LEAVING], (-1, 4, 4))
+"""Whether a way leaves nothing on the first site of two given letters."""
 
 _SLOTS = MAX_WIDTH + 1
 _SQUARE = MAX_SITES, MAX_SITES
 
 WORKSPACE = np.dtype(
     [
-        # `WAYS`, and whether each leaves nothing on the first site of two given letters.
+        # `WAYS` and `CLEARS`.
         ("length", "i8", len(WAYS)),
         ("links", "i8", (len(WAYS), 3, 2)),
         ("clears", "u1", (len(WAYS), 4, 4)),
@@ -82,7 +84,6 @@ WORKSPACE = np.dtype(
         ("count", "i8"),
         ("distance", "i4", _SQUARE),
         ("nearest", "i8", _SQUARE),
-        ("rank", "i8", _SQUARE),
         # The prices; see `prices`.
         ("soon", "i8", 3),
         ("on_site", "i8", (MAX_SITES, 3)),
